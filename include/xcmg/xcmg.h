@@ -1,0 +1,11 @@
+/* xcmg: multigrid for frictionless elastic contact. This header includes all the others. */
+#ifndef XCMG_XCMG_H
+#define XCMG_XCMG_H
+
+#include "hierarchy.h"
+#include "matrix.h"
+#include "problem.h"
+#include "solver.h"
+#include "status.h"
+
+#endif

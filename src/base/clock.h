@@ -1,0 +1,14 @@
+#ifndef XCMG_BASE_CLOCK_H
+#define XCMG_BASE_CLOCK_H
+
+#include <time.h>
+
+/* Seconds on a clock that never runs backwards. */
+static inline double xcmg_clock(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+#endif

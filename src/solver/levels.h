@@ -1,0 +1,40 @@
+/* The Galerkin matrices of a hierarchy: the part of the set-up that does not depend on B. */
+#ifndef XCMG_SOLVER_LEVELS_H
+#define XCMG_SOLVER_LEVELS_H
+
+#include <xcmg/hierarchy.h>
+
+#include "solver/problem.h"
+
+typedef struct {
+    xcmg_blocks A;
+    xcmg_blocks prolongation; /* from the next coarser level to this one; unset on the coarsest */
+    xcmg_blocks restriction;  /* its transpose */
+} xcmg_level;
+
+/* All zeros when empty. All matrices have one block size, which may differ from the problem's. */
+typedef struct {
+    xcmg_pool transfer_pool, matrix_pool;
+    int count;                             /* 1 means that a direct solve is best */
+    int given;                             /* how many of the prolongations are the caller's */
+    xcmg_level level[2 * XCMG_MAX_LEVELS]; /* the finest comes first */
+} xcmg_levels;
+
+typedef struct {
+    const xcmg_problem *problem;
+    const xcmg_hierarchy *hierarchy; /* may be empty */
+    const bool *pinned;   /* unknowns that their diagonal fixes, which no correction may move */
+    int64_t direct_limit; /* a level with more unknowns than this is coarsened algebraically */
+    int threads;
+} xcmg_levels_input;
+
+/* Builds all levels anew. They may point into the input's matrices. Empty after a failure. */
+xcmg_status xcmg_levels_build(xcmg_levels *levels, const xcmg_levels_input *input);
+
+/* Keeps the transfers and recomputes the matrices, for new values of A on the same pattern and the
+ * same pinned unknowns. The old A may be gone. Empty after a failure. */
+xcmg_status xcmg_levels_refresh(xcmg_levels *levels, const xcmg_levels_input *input);
+
+void xcmg_levels_release(xcmg_levels *levels);
+
+#endif

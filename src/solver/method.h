@@ -1,0 +1,72 @@
+/* What a solution method is given, and what it must provide. */
+#ifndef XCMG_SOLVER_METHOD_H
+#define XCMG_SOLVER_METHOD_H
+
+#include "constraint/qp.h"
+#include "solver/levels.h"
+
+/* The options, with every automatic choice already made. */
+typedef struct {
+    double tolerance, absolute_tolerance;
+    int64_t max_iterations;
+    int visits; /* to each coarser level: 1 in a V-cycle, 2 in a W-cycle */
+    int pre_sweeps, post_sweeps;
+    int threads;
+    bool warm_start;
+} xcmg_settings;
+
+/* Counts that a method adds to the statistics. */
+typedef struct {
+    int64_t factorisations, band_unknowns, free_modes, dependent_rows;
+} xcmg_counts;
+
+/* Keeps its address, and so do the matrices in it, for as long as a method's set-up lives. Between
+ * solves b, the bounds and the settings other than `threads` may change. */
+typedef struct {
+    xcmg_qp qp;
+    const xcmg_levels *levels; /* for methods that use them; level 0 holds qp.A */
+    xcmg_settings settings;
+    xcmg_counts counts;
+    struct xcmg_solver *solver;
+} xcmg_task;
+
+/* One finished iteration. */
+typedef struct {
+    double correction; /* the energy norm of the step */
+    double norm;       /* the energy norm of the iterate */
+    double objective;
+    int64_t active;
+} xcmg_progress;
+
+/* Records an iteration and calls the monitor. Returns XCMG_CANCELLED if that asks to stop. */
+xcmg_status xcmg_task_report(xcmg_task *task, xcmg_progress progress);
+
+/* XCMG_ITERATION_LIMIT if no further iteration is allowed. To call before each one. */
+xcmg_status xcmg_task_may_iterate(const xcmg_task *task);
+
+/* Whether the last reported correction meets either tolerance. */
+bool xcmg_task_has_settled(const xcmg_task *task);
+
+/* The worst optimality residual over its tolerance: up to 1 passes. Costs about two products. */
+double xcmg_task_optimality(xcmg_task *task, const double *x, const double *multipliers);
+
+typedef struct {
+    bool uses_levels;
+    int sweeps, visits; /* the defaults */
+
+    /* Prepares for solves with the task's A and B. All memory comes from `pool`, which stays put.
+     */
+    xcmg_status (*set_up)(xcmg_pool *pool, xcmg_task *task, void **state);
+
+    /* x and multipliers come in as the warm start, or as zeros, and leave as the last iterate.
+     * XCMG_OK says only that the iteration came to rest: the solver then checks optimality, and
+     * reports XCMG_INACCURATE if that fails. */
+    xcmg_status (*solve)(void *state, xcmg_task *task, double *x, double *multipliers);
+} xcmg_method;
+
+const xcmg_method *xcmg_multigrid_method(void);
+const xcmg_method *xcmg_qr_pgs_method(void);
+const xcmg_method *xcmg_semismooth_newton_method(void);
+const xcmg_method *xcmg_interior_point_method(void);
+
+#endif

@@ -1,0 +1,175 @@
+#include "sparse/builder.h"
+
+#include <string.h>
+
+#include "base/threads.h"
+
+/* Stencils are carved from chunks that never move, so a matrix is written once and not copied. */
+typedef struct {
+    char *next;
+    size_t left, total;
+} chunk;
+
+struct xcmg_builder {
+    xcmg_pool pool;
+    size_t block_bytes;
+    xcmg_placement *placement; /* of the whole matrix; stencils are numbered within the part */
+    int32_t first, next, end;
+    xcmg_stencil *stencil;
+    int64_t stencil_count, stencil_capacity, entries;
+    chunk offsets, values;
+};
+
+typedef struct {
+    xcmg_row_source source;
+    void *context;
+    xcmg_builder part[XCMG_MAX_THREADS];
+} build;
+
+static void *carve(xcmg_pool *pool, chunk *from, size_t bytes)
+{
+    if (!from->next || bytes > from->left) {
+        const size_t largest = (size_t)32 << 20U;
+        const size_t size = bytes + 1024 + (from->total < largest ? from->total : largest);
+        from->next = xcmg_pool_allocate(pool, (int64_t)(size + sizeof(double)), 1);
+        if (!from->next)
+            return NULL;
+        from->left = size;
+        from->total += size;
+    }
+    from->next += bytes;
+    from->left -= bytes;
+    return from->next - bytes;
+}
+
+static bool same_values(const xcmg_builder *builder, const xcmg_stencil *stencil, int32_t count,
+                        const double *values)
+{
+    return stencil->count == count &&
+           memcmp(stencil->value, values, (size_t)count * builder->block_bytes) == 0;
+}
+
+static bool same_offsets(const xcmg_stencil *stencil, const int32_t *columns)
+{
+    for (int32_t k = 0; k < stencil->count; k++)
+        if (stencil->offset[k] != columns[k] - columns[0])
+            return false;
+    return true;
+}
+
+static xcmg_status add_stencil(xcmg_builder *builder, int32_t count, const int32_t *columns,
+                               const double *values)
+{
+    XCMG_RESERVE(&builder->pool, builder->stencil, builder->stencil_capacity,
+                 builder->stencil_count + 1);
+    const size_t bytes = (size_t)count * builder->block_bytes;
+    const xcmg_stencil stencil = {
+        count, carve(&builder->pool, &builder->offsets, (size_t)count * sizeof(int32_t)),
+        carve(&builder->pool, &builder->values, bytes)};
+    if (!stencil.offset || !stencil.value)
+        return XCMG_OUT_OF_MEMORY;
+    for (int32_t k = 0; k < count; k++)
+        stencil.offset[k] = columns[k] - columns[0];
+    if (values)
+        memcpy(stencil.value, values, bytes);
+    builder->stencil[builder->stencil_count++] = stencil;
+    return XCMG_OK;
+}
+
+/* The stencil of one of the last two rows that equals the given row, or -1. */
+static int32_t find_twin(const xcmg_builder *builder, int32_t count, const int32_t *columns,
+                         const double *values)
+{
+    for (int32_t row = builder->next - 1; row >= builder->first && row >= builder->next - 2;
+         row--) {
+        const int32_t index = builder->placement[row].stencil;
+        if (same_values(builder, &builder->stencil[index], count, values) &&
+            same_offsets(&builder->stencil[index], columns))
+            return index;
+    }
+    return -1;
+}
+
+xcmg_status xcmg_builder_add(xcmg_builder *builder, int32_t count, const int32_t *columns,
+                             const double *values)
+{
+    int32_t stencil = values ? find_twin(builder, count, columns, values) : -1;
+    if (stencil < 0) {
+        stencil = (int32_t)builder->stencil_count;
+        XCMG_TRY(add_stencil(builder, count, columns, values));
+    }
+    builder->placement[builder->next++] = (xcmg_placement){stencil, count ? columns[0] : 0};
+    builder->entries += count;
+    return XCMG_OK;
+}
+
+void xcmg_builder_repeat(xcmg_builder *builder, int32_t count, int32_t period, int32_t shift)
+{
+    int64_t entries = 0;
+    for (int32_t row = builder->next; row < builder->next + count; row++) {
+        const xcmg_placement earlier = builder->placement[row - period];
+        const int32_t length = builder->stencil[earlier.stencil].count;
+        builder->placement[row] =
+            (xcmg_placement){earlier.stencil, length ? earlier.base + shift : 0};
+        entries += length;
+    }
+    builder->entries += entries;
+    builder->next += count;
+}
+
+static xcmg_status build_part(void *context, int part)
+{
+    build *all = context;
+    xcmg_builder builder =
+        all->part[part]; /* a private copy keeps threads off each other's lines */
+    const xcmg_status status = builder.first < builder.end
+                                   ? all->source(all->context, builder.first, builder.end, &builder)
+                                   : XCMG_OK;
+    all->part[part] = builder;
+    return status;
+}
+
+/* Joins the parts' stencil tables into one. */
+static xcmg_status join(xcmg_pool *pool, const build *all, int parts, xcmg_blocks *matrix)
+{
+    int64_t total = 0;
+    for (int part = 0; part < parts; part++)
+        total += all->part[part].stencil_count;
+    XCMG_NEW(pool, matrix->stencil, total);
+    for (int part = 0; part < parts; part++) {
+        const xcmg_builder *builder = &all->part[part];
+        const int32_t before = matrix->stencil_count;
+        for (int32_t row = builder->first; before > 0 && row < builder->end; row++)
+            matrix->placement[row].stencil += before;
+        for (int64_t k = 0; k < builder->stencil_count; k++)
+            matrix->stencil[matrix->stencil_count++] = builder->stencil[k];
+        matrix->entries += builder->entries;
+        xcmg_pool_free(pool, builder->stencil);
+    }
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_blocks_build(xcmg_pool *pool, xcmg_blocks_shape shape, xcmg_row_source source,
+                              void *context, xcmg_blocks *matrix)
+{
+    const int parts = shape.parts > 0 ? shape.parts : 1;
+    xcmg_blocks built = {.block = shape.block, .rows = shape.rows, .columns = shape.columns};
+    XCMG_NEW(pool, built.placement, shape.rows);
+    build all = {.source = source, .context = context};
+    for (int part = 0; part < parts; part++) {
+        xcmg_builder *builder = &all.part[part];
+        builder->block_bytes = (size_t)shape.block * (size_t)shape.block * sizeof(double);
+        builder->placement = built.placement;
+        builder->first = shape.start ? shape.start[part] : xcmg_part_start(shape.rows, part, parts);
+        builder->end =
+            shape.start ? shape.start[part + 1] : xcmg_part_start(shape.rows, part + 1, parts);
+        builder->next = builder->first;
+    }
+    const xcmg_status status = xcmg_run_parts(parts, build_part, &all);
+    for (int part = 0; part < parts; part++)
+        xcmg_pool_adopt(pool, &all.part[part].pool);
+    XCMG_TRY(status);
+    XCMG_TRY(join(pool, &all, parts, &built));
+    *matrix = built;
+    return XCMG_OK;
+}

@@ -1,0 +1,24 @@
+/* The public matrix handle, from inside. */
+#ifndef XCMG_SPARSE_MATRIX_H
+#define XCMG_SPARSE_MATRIX_H
+
+#include <xcmg/matrix.h>
+
+#include "base/references.h"
+#include "sparse/blocks.h"
+
+struct xcmg_matrix {
+    xcmg_pool pool;
+    xcmg_references references;
+    xcmg_blocks blocks;
+    bool symmetric; /* by construction, so that no check is needed */
+};
+
+/* Wraps blocks whose memory is in `pool`. On success the handle has taken all of that pool. */
+xcmg_status xcmg_matrix_adopt(xcmg_pool *pool, const xcmg_blocks *blocks, bool symmetric,
+                              xcmg_matrix **matrix);
+
+/* Another reference, to give up with xcmg_matrix_destroy. Passes NULL through. */
+xcmg_matrix *xcmg_matrix_retain(const xcmg_matrix *matrix);
+
+#endif
