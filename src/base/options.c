@@ -1,0 +1,237 @@
+#include "base/options.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/number.h"
+
+enum {
+    LONGEST_COMPARED = 64
+};
+
+static const char *const type_names[] = {"int", "real", "choice"};
+static const char *const type_phrases[] = {"an integer", "a real number", "a choice"};
+
+static bool same_letter(char a, char b)
+{
+    return (a | 0x20) == (b | 0x20);
+}
+
+/* Levenshtein's distance, except that leaving off the end of `known` counts as half as much. */
+static size_t edit_distance(const char *given, const char *known)
+{
+    const size_t length = strnlen(given, LONGEST_COMPARED);
+    size_t row[LONGEST_COMPARED + 1];
+    for (size_t j = 0; j <= length; j++)
+        row[j] = 2 * j;
+    for (; *known; known++) {
+        size_t diagonal = row[0];
+        row[0] += 2;
+        for (size_t j = 1; j <= length; j++) {
+            const size_t replaced = diagonal + (same_letter(given[j - 1], *known) ? 0 : 2);
+            const size_t added = row[j] + (j == length ? 1 : 2), removed = row[j - 1] + 2;
+            const size_t moved = added < removed ? added : removed;
+            diagonal = row[j];
+            row[j] = replaced < moved ? replaced : moved;
+        }
+    }
+    return row[length];
+}
+
+/* A name that contains the given one is nearer than any that does not. */
+static const char *nearest_name(const xcmg_option *table, const char *name, bool settable)
+{
+    const char *nearest = "";
+    size_t least = SIZE_MAX;
+    for (; table->name; table++) {
+        const size_t distance =
+            edit_distance(name, table->name) + (strstr(table->name, name) ? 0 : 1000);
+        if (distance < least && (table->initial || !settable)) {
+            least = distance;
+            nearest = table->name;
+        }
+    }
+    return nearest;
+}
+
+static xcmg_status find(const xcmg_option *table, const void *owner, const char *name,
+                        bool settable, const xcmg_option **option)
+{
+    XCMG_REQUIRE(owner, "the handle whose option is wanted is NULL");
+    XCMG_REQUIRE(name, "the option's name is NULL");
+    for (*option = table; (*option)->name; ++*option) {
+        if (strcmp((*option)->name, name) == 0) {
+            XCMG_REQUIRE((*option)->initial || !settable, "%s is a statistic, and cannot be set",
+                         name);
+            return XCMG_OK;
+        }
+    }
+    return XCMG_FAIL(XCMG_INVALID_INPUT, "unknown option \"%.100s\"; did you mean \"%s\"?", name,
+                     nearest_name(table, name, settable));
+}
+
+static xcmg_status wrong_type(const xcmg_option *option, xcmg_option_type used)
+{
+    return XCMG_FAIL(XCMG_INVALID_INPUT, "%s is %s, not %s", option->name,
+                     type_phrases[option->type], type_phrases[used]);
+}
+
+static xcmg_status check_range(const xcmg_option *option, double value)
+{
+    double low = 0, high = 0;
+    const char *rest = xcmg_parse_real(option->range, &low);
+    (void)xcmg_parse_real(rest + strlen(" to "), &high);
+    XCMG_REQUIRE(value >= low && value <= high, "%s must be %s, not %s", option->name,
+                 option->range, xcmg_real_text(value).text);
+    return XCMG_OK;
+}
+
+static xcmg_status store_real(const xcmg_option *option, void *owner, double value)
+{
+    XCMG_TRY(check_range(option, value));
+    memcpy((char *)owner + option->offset, &value, sizeof value);
+    return XCMG_OK;
+}
+
+static xcmg_status store_int(const xcmg_option *option, void *owner, int64_t value)
+{
+    if (option->type == XCMG_OPTION_INT)
+        XCMG_TRY(check_range(option, (double)value));
+    memcpy((char *)owner + option->offset, &value, sizeof value);
+    return XCMG_OK;
+}
+
+static xcmg_status store_choice(const xcmg_option *option, void *owner, const char *text)
+{
+    for (int64_t index = 0; option->choices[index]; index++)
+        if (strcmp(option->choices[index], text) == 0)
+            return store_int(option, owner, index);
+    return XCMG_FAIL(XCMG_INVALID_INPUT, "%s cannot be \"%.100s\"; the choices are %s",
+                     option->name, text, option->range);
+}
+
+static xcmg_status store_text(const xcmg_option *option, void *owner, const char *text)
+{
+    if (option->type == XCMG_OPTION_CHOICE)
+        return store_choice(option, owner, text);
+    double value = 0;
+    const char *end = xcmg_parse_real(text, &value);
+    XCMG_REQUIRE(end && !*end && (option->type == XCMG_OPTION_REAL || value == floor(value)),
+                 "%s must be %s, not \"%.100s\"", option->name, type_phrases[option->type], text);
+    if (option->type == XCMG_OPTION_REAL)
+        return store_real(option, owner, value);
+    XCMG_REQUIRE(fabs(value) <= 0x1p53, "%s must be %s, not %.100s", option->name, option->range,
+                 text);
+    return store_int(option, owner, (int64_t)value);
+}
+
+xcmg_status xcmg_options_reset(const xcmg_option *table, void *owner)
+{
+    for (; table->name; table++)
+        if (table->initial)
+            XCMG_TRY(store_text(table, owner, table->initial));
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_options_set_int(const xcmg_option *table, void *owner, const char *name,
+                                 int64_t value)
+{
+    const xcmg_option *option;
+    XCMG_TRY(find(table, owner, name, true, &option));
+    if (option->type == XCMG_OPTION_CHOICE)
+        return wrong_type(option, XCMG_OPTION_INT);
+    return option->type == XCMG_OPTION_REAL ? store_real(option, owner, (double)value)
+                                            : store_int(option, owner, value);
+}
+
+xcmg_status xcmg_options_set_real(const xcmg_option *table, void *owner, const char *name,
+                                  double value)
+{
+    const xcmg_option *option;
+    XCMG_TRY(find(table, owner, name, true, &option));
+    if (option->type != XCMG_OPTION_REAL)
+        return wrong_type(option, XCMG_OPTION_REAL);
+    return store_real(option, owner, value);
+}
+
+xcmg_status xcmg_options_set_string(const xcmg_option *table, void *owner, const char *name,
+                                    const char *value)
+{
+    const xcmg_option *option;
+    XCMG_TRY(find(table, owner, name, true, &option));
+    XCMG_REQUIRE(value, "the value for %s is NULL", name);
+    return store_text(option, owner, value);
+}
+
+static xcmg_status find_to_read(const xcmg_option *table, const void *owner, const char *name,
+                                const void *value, const xcmg_option **option)
+{
+    XCMG_TRY(find(table, owner, name, false, option));
+    XCMG_REQUIRE(value, "the place for the value of %s is NULL", name);
+    return XCMG_OK;
+}
+
+static int64_t load_int(const xcmg_option *option, const void *owner)
+{
+    int64_t value;
+    memcpy(&value, (const char *)owner + option->offset, sizeof value);
+    return value;
+}
+
+xcmg_status xcmg_options_get_int(const xcmg_option *table, const void *owner, const char *name,
+                                 int64_t *value)
+{
+    const xcmg_option *option;
+    XCMG_TRY(find_to_read(table, owner, name, value, &option));
+    if (option->type != XCMG_OPTION_INT)
+        return wrong_type(option, XCMG_OPTION_INT);
+    *value = load_int(option, owner);
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_options_get_real(const xcmg_option *table, const void *owner, const char *name,
+                                  double *value)
+{
+    const xcmg_option *option;
+    XCMG_TRY(find_to_read(table, owner, name, value, &option));
+    if (option->type == XCMG_OPTION_CHOICE)
+        return wrong_type(option, XCMG_OPTION_REAL);
+    if (option->type == XCMG_OPTION_INT)
+        *value = (double)load_int(option, owner);
+    else
+        memcpy(value, (const char *)owner + option->offset, sizeof *value);
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_options_get_string(const xcmg_option *table, const void *owner, const char *name,
+                                    const char **value)
+{
+    const xcmg_option *option;
+    XCMG_TRY(find_to_read(table, owner, name, value, &option));
+    if (option->type != XCMG_OPTION_CHOICE)
+        return wrong_type(option, XCMG_OPTION_CHOICE);
+    *value = option->choices[load_int(option, owner)];
+    return XCMG_OK;
+}
+
+static const char *field_of(const xcmg_option *option, const char *field)
+{
+    const char *const fields[][2] = {{"name", option->name},
+                                     {"type", type_names[option->type]},
+                                     {"help", option->help},
+                                     {"default", option->initial},
+                                     {"range", option->initial ? option->range : NULL}};
+    for (size_t k = 0; k < sizeof fields / sizeof *fields; k++)
+        if (strcmp(fields[k][0], field) == 0)
+            return fields[k][1];
+    return NULL;
+}
+
+const char *xcmg_options_describe(const xcmg_option *table, bool statistic, int64_t index,
+                                  const char *field)
+{
+    for (int64_t seen = 0; field && table->name; table++)
+        if (!table->initial == statistic && seen++ == index)
+            return field_of(table, field);
+    return NULL;
+}

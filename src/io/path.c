@@ -1,0 +1,39 @@
+#undef _GNU_SOURCE /* which would give strerror_r another type */
+#include "io/path.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+void xcmg_set_system_error(const char *action, const char *path, int error)
+{
+    char reason[128] = "unknown error";
+    (void)strerror_r(error, reason, sizeof reason);
+    xcmg_set_error("%s %.300s: %s", action, path, reason);
+}
+
+xcmg_status xcmg_path_join(xcmg_pool *pool, const char *folder, const char *name, char **path)
+{
+    const size_t length = strlen(folder), size = length + strlen(name) + 2;
+    XCMG_NEW(pool, *path, (int64_t)size);
+    (void)snprintf(*path, size, "%s%s%s", folder, length && folder[length - 1] != '/' ? "/" : "",
+                   name);
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_make_folder(const char *folder)
+{
+    XCMG_REQUIRE(*folder, "the name of the folder is empty");
+    XCMG_SCRATCH(scratch);
+    char *path;
+    XCMG_TRY(xcmg_path_join(&scratch, folder, "", &path));
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        struct stat found;
+        *slash = '\0';
+        if (stat(path, &found) != 0 && mkdir(path, 0777) != 0 && errno != EEXIST)
+            return xcmg_system_failure("cannot create the folder", path, errno);
+        *slash = '/';
+    }
+    return XCMG_OK;
+}
