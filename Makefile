@@ -1,23 +1,85 @@
-BUILD ?= build
-CFLAGS ?= -O2 -g
-OPENMP ?= -fopenmp
-FLAGS = -std=c11 -D_DEFAULT_SOURCE -Iinclude -Isrc -fPIC -fvisibility=hidden -fno-math-errno \
-        -Wall -Wextra -Wconversion $(OPENMP) $(CFLAGS)
-LIBS = -llapacke -lblas -lm
-objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
-SOURCES := $(shell find src -name '*.c' -not -path 'src/cli/*')
-TESTS := $(patsubst %.c,$(BUILD)/%,$(shell find tests -name 'test_*.c'))
+# Builds, tests and installs xcmg. `make help` lists the targets; docs/install.md has the details.
 
-all: $(BUILD)/libxcmg.a
-$(BUILD)/%.o: %.c
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+PYTHONDIR ?= $(PREFIX)/lib/python3/dist-packages
+BUILD ?= build
+CFLAGS ?= -O3 -g
+OPENMP ?= -fopenmp
+LAPACK ?= -llapacke -llapack -lblas
+
+# What every object and every program gets, here and in the rules.mk files.
+WARNINGS = -Wall -Wextra -Wconversion
+SOURCE_FLAGS = -std=c11 -D_DEFAULT_SOURCE -Iinclude -Isrc $(or $(OPENMP),-fopenmp-simd) $(CPPFLAGS)
+FLAGS = $(SOURCE_FLAGS) -fPIC -fvisibility=hidden -fno-math-errno -ftree-vectorize $(WARNINGS) \
+        $(CFLAGS)
+LIBS = $(LAPACK) -lm
+LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS)
+objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+
+# Debian's names. PACKAGES_x adds what only `make deps x` needs.
+PACKAGES = gcc libc6-dev pkg-config liblapacke-dev libopenblas-dev \
+           $(if $(findstring clang,$(CC)),clang $(if $(OPENMP),libomp-dev))
+
+version = $(shell awk '$$2 == "XCMG_VERSION_$(1)" { print $$3 }' include/xcmg/status.h)
+MAJOR := $(call version,MAJOR)
+VERSION := $(MAJOR).$(call version,MINOR).$(call version,PATCH)
+SONAME = libxcmg.so.$(MAJOR)
+
+SOURCES := $(sort $(shell find src -name '*.c' -not -path 'src/cli/*'))
+COMMAND_SOURCES := $(wildcard src/cli/*.c)
+STATIC = $(BUILD)/libxcmg.a
+SHARED = $(BUILD)/libxcmg.so.$(VERSION)
+COMMAND = $(BUILD)/xcmg
+
+.PHONY: all deps demo clean help FORCE
+.DELETE_ON_ERROR:
+.SUFFIXES:
+
+all: $(STATIC) $(SHARED) $(COMMAND) ## the libraries in lib/, and the command as build/xcmg
+ifeq ($(BUILD),build)
+	@rm -f lib/libxcmg.a lib/libxcmg.so*
+	@cp -P $(STATIC) $(SHARED) $(BUILD)/$(SONAME) $(BUILD)/libxcmg.so lib/
+endif
+
+deps: ## install the missing packages that the other targets named need
+	@sh .ci/install-packages $(sort $(PACKAGES) \
+	    $(foreach goal,$(or $(filter-out deps,$(MAKECMDGOALS)),check),$(PACKAGES_$(goal))))
+
+demo: $(COMMAND) ## press a disc on a rigid plane, and compare the peak pressure with Hertz's
+	$(COMMAND) example signorini-disc --out $(BUILD)/demo
+
+# Changes only with the compiler or its flags, so that objects of two builds are never mixed.
+$(BUILD)/flags: export RECORD := $(CC) $(FLAGS) $(LDFLAGS) $(LIBS)
+$(BUILD)/flags: FORCE | $(filter deps,$(MAKECMDGOALS))
 	@mkdir -p $(@D)
-	$(CC) $(FLAGS) -Itests -MMD -MP -c $< -o $@
-$(BUILD)/libxcmg.a: $(call objects,$(SOURCES))
-	rm -f $@ && $(AR) rcs $@ $^
-$(BUILD)/support.a: $(call objects,$(wildcard tests/support/*.c))
-	rm -f $@ && $(AR) rcs $@ $^
-$(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/libxcmg.a
-	$(CC) $(FLAGS) $^ -lcmocka $(LIBS) -o $@
-check: $(TESTS)
-	@for test in $^; do $$test || exit 1; done
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+	@echo "$$RECORD" | cmp -s - $@ || echo "$$RECORD" > $@
+
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(CC) $(FLAGS) $(if $(filter tests/%,$<),$(TEST_FLAGS)) -MMD -MP -c $< -o $@
+
+$(STATIC): $(call objects,$(SOURCES))
+	@rm -f $@
+	$(AR) rcs $@ $^
+
+$(SHARED): $(call objects,$(SOURCES)) lib/libxcmg.map
+	$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,--version-script=lib/libxcmg.map \
+	    $(filter %.o,$^) $(LIBS) -o $@
+	@ln -sf $(@F) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $(BUILD)/libxcmg.so
+
+$(COMMAND): $(call objects,$(COMMAND_SOURCES)) $(STATIC)
+	$(LINK) $^ $(LIBS) -o $@
+
+clean: ## remove all that was built
+	rm -rf $(BUILD) lib/libxcmg.a lib/libxcmg.so*
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
+	    awk -F '|' '{ printf "%-14s %s\n", $$1, $$2 }'
+
+include pkgconfig/rules.mk tests/rules.mk
+-include tests/paper/rules.mk tests/bench/rules.mk tests/bench/peers/rules.mk tests/stress/rules.mk
+-include $(shell find $(BUILD)/src $(BUILD)/tests -name '*.d' 2>/dev/null)

@@ -1,0 +1,51 @@
+# Installing and packaging. The installed xcmg.pc and CMake package find the library and the headers
+# from their own place, so the prefix can be moved.
+
+.PHONY: install uninstall dist
+
+HEADERS = $(wildcard include/xcmg/*.h) $(wildcard src/fortran/*.f90)
+PYTHON_FILES = $(wildcard src/python/xcmg/*.py src/python/xcmg/py.typed)
+LIBRARIES = libxcmg.a libxcmg.so libxcmg.so.$(MAJOR) libxcmg.so.$(VERSION)
+
+# What a static link needs beyond LIBS: OpenMP's runtime, and that of the Fortran under LAPACK.
+found_archive = $(if $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a)),-l$(1))
+PRIVATE_LIBS = $(LAPACK) $(call found_archive,gfortran) $(call found_archive,quadmath) $(OPENMP) \
+               -pthread -lm
+
+relative = $(shell realpath -ms --relative-to="$(1)" "$(2)")
+configure = sed -e 's|@VERSION@|$(VERSION)|' -e 's|@MAJOR@|$(MAJOR)|' \
+                -e 's|@PRIVATE_LIBS@|$(strip $(PRIVATE_LIBS))|' \
+                -e 's|@LIB_TO_INCLUDE@|$(call relative,$(LIBDIR),$(INCLUDEDIR))|' \
+                pkgconfig/$(1).in > "$(2)/$(1)" && chmod 644 "$(2)/$(1)"
+
+install: all ## install under PREFIX (/usr/local), staged in DESTDIR if that is set
+	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(INCLUDEDIR)/xcmg" "$(DESTDIR)$(PYTHONDIR)/xcmg" \
+	    "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(LIBDIR)/cmake/xcmg"
+	install -m 755 $(COMMAND) "$(DESTDIR)$(BINDIR)"
+	install -m 644 $(HEADERS) "$(DESTDIR)$(INCLUDEDIR)/xcmg"
+	install -m 644 $(STATIC) "$(DESTDIR)$(LIBDIR)"
+	install -m 755 $(SHARED) "$(DESTDIR)$(LIBDIR)"
+	ln -sf libxcmg.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libxcmg.so"
+	@$(call configure,xcmg.pc,$(DESTDIR)$(LIBDIR)/pkgconfig)
+	@$(call configure,xcmg-config.cmake,$(DESTDIR)$(LIBDIR)/cmake/xcmg)
+	@$(call configure,xcmg-config-version.cmake,$(DESTDIR)$(LIBDIR)/cmake/xcmg)
+	$(if $(PYTHON_FILES),install -m 644 $(PYTHON_FILES) "$(DESTDIR)$(PYTHONDIR)/xcmg")
+	ln -sf "$(call relative,$(PYTHONDIR)/xcmg,$(LIBDIR))/$(SONAME)" "$(DESTDIR)$(PYTHONDIR)/xcmg"
+	@$(refresh_loader)
+
+uninstall: ## remove what `make install` put there
+	rm -f "$(DESTDIR)$(BINDIR)/xcmg" "$(DESTDIR)$(LIBDIR)/pkgconfig/xcmg.pc" \
+	    $(foreach file,$(LIBRARIES),"$(DESTDIR)$(LIBDIR)/$(file)")
+	rm -rf "$(DESTDIR)$(INCLUDEDIR)/xcmg" "$(DESTDIR)$(LIBDIR)/cmake/xcmg" \
+	    "$(DESTDIR)$(PYTHONDIR)/xcmg"
+	@$(refresh_loader)
+
+# The loader finds a library in its own folders only through its cache.
+refresh_loader = $(if $(DESTDIR),,if [ -w /etc/ld.so.cache ] && \
+    grep -qsxF "$(LIBDIR)" /etc/ld.so.conf /etc/ld.so.conf.d/*; then /sbin/ldconfig; fi)
+
+PACKAGES_dist = git
+dist: | $(filter deps,$(MAKECMDGOALS)) ## write the latest commit to build/xcmg-VERSION.tar.gz
+	@mkdir -p $(BUILD)
+	git archive --prefix=xcmg-$(VERSION)/ -o $(BUILD)/xcmg-$(VERSION).tar.gz HEAD

@@ -1,0 +1,27 @@
+# The tests. Each tests/**/test_*.c is one cmocka program, which `make build/tests/x/test_y` builds.
+
+TEST_FLAGS = -Itests -DTEST_BUILD='"$(BUILD)"'
+TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(shell find tests -name 'test_*.c')))
+SUPPORT = $(BUILD)/support.a
+PACKAGES_check = libcmocka-dev locales
+
+.PHONY: check tests
+
+$(SUPPORT): $(call objects,$(wildcard tests/support/*.c src/cli/catalogue.c))
+	@rm -f $@
+	$(AR) rcs $@ $^
+
+$(TESTS): %: %.o $(SUPPORT) $(STATIC)
+	$(LINK) $(filter %.o,$^) $(filter %.a,$^) $(TEST_LIBS) -lcmocka $(LIBS) -pthread -o $@
+
+$(filter $(BUILD)/tests/cli/%,$(TESTS)): | $(COMMAND)
+
+tests: $(TESTS) ## build the tests
+
+check: $(TESTS:=.run) ## build and run the tests
+	@echo "All $(words $^) test programs passed."
+
+# Waiting threads sleep, since a test may ask for more threads than there are free cores.
+%.run: % FORCE
+	@OMP_WAIT_POLICY=passive $< > $<.log 2>&1 || { cat $<.log; echo "FAILED $<"; exit 1; }
+	@echo "passed $<"; grep SKIPPED $<.log || true
