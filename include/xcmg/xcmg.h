@@ -4,7 +4,10 @@
 
 #include "hierarchy.h"
 #include "matrix.h"
+#include "mesh.h"
+#include "model.h"
 #include "problem.h"
+#include "results.h"
 #include "solver.h"
 #include "status.h"
 
