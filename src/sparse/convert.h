@@ -11,4 +11,16 @@ xcmg_status xcmg_blocks_from_csr(xcmg_pool *pool, const xcmg_csr *csr, int block
 /* Zeros inside blocks are left out. */
 xcmg_status xcmg_blocks_to_csr(xcmg_pool *pool, const xcmg_blocks *blocks, xcmg_csr *csr);
 
+/* The same matrix with another block size, which must divide both sizes. If it has that size
+ * already, the result points into `blocks`. */
+xcmg_status xcmg_blocks_regroup(xcmg_pool *pool, const xcmg_blocks *blocks, int block, int threads,
+                                xcmg_blocks *regrouped);
+
+/* The number of scalar entries that are not zero. */
+int64_t xcmg_blocks_nonzeros(const xcmg_blocks *blocks);
+
+/* As xcmg_blocks_to_csr, into arrays that are large enough. Columns are 64-bit if `wide`. */
+void xcmg_blocks_write_rows(const xcmg_blocks *blocks, int64_t *start, void *column, bool wide,
+                            double *value);
+
 #endif

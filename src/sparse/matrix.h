@@ -11,7 +11,8 @@ struct xcmg_matrix {
     xcmg_pool pool;
     xcmg_references references;
     xcmg_blocks blocks;
-    bool symmetric; /* by construction, so that no check is needed */
+    bool symmetric; /* and semi-definite by construction, so that no check is needed */
+    int64_t given;  /* entries in the caller's arrays, zeros included; 0 if it came from none */
 };
 
 /* Wraps blocks whose memory is in `pool`. On success the handle has taken all of that pool. */
