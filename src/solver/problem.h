@@ -6,6 +6,10 @@
 
 #include "sparse/matrix.h"
 
+enum {
+    XCMG_MAX_MODES = 12 /* near-null vectors */
+};
+
 /* Each count rises when that part is replaced; a solver compares them with those it has seen. */
 typedef struct {
     int64_t values;  /* of A; rises with the pattern too */

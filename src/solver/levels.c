@@ -1,0 +1,186 @@
+#include "solver/levels.h"
+
+#include <string.h>
+
+#include "sparse/accumulator.h"
+#include "sparse/convert.h"
+#include "sparse/galerkin.h"
+
+/* The caller's prolongation to `level`, where 0 is the finest. */
+static const xcmg_matrix *given_prolongation(const xcmg_levels_input *input, int level)
+{
+    return xcmg_hierarchy_prolongation(input->hierarchy,
+                                       xcmg_hierarchy_levels(input->hierarchy) - 1 - level);
+}
+
+/* The nodes of the coordinates, or else A's, unless they do not fit the caller's coarse levels. */
+static int common_block(const xcmg_levels_input *input)
+{
+    const xcmg_problem *problem = input->problem;
+    const int block = problem->dimension ? problem->dimension : problem->A->blocks.block;
+    for (int level = 0; given_prolongation(input, level); level++)
+        if (xcmg_matrix_columns(given_prolongation(input, level)) % block != 0)
+            return 1;
+    return block;
+}
+
+typedef struct {
+    const xcmg_blocks *prolongation;
+    const bool *pinned;
+} pinning;
+
+static bool moves_pinned(const pinning *pins, int32_t node)
+{
+    const int block = pins->prolongation->block;
+    for (int r = 0; r < block; r++) {
+        if (!pins->pinned[node * block + r])
+            continue;
+        const xcmg_row row = xcmg_blocks_row(pins->prolongation, node);
+        for (int64_t k = 0; k < (int64_t)row.count * block; k++)
+            if (row.value[(k / block * block + r) * block + k % block] != 0)
+                return true;
+    }
+    return false;
+}
+
+static xcmg_status add_unpinned_row(const pinning *pins, int32_t node, xcmg_accumulator *sum,
+                                    xcmg_builder *builder)
+{
+    const int block = pins->prolongation->block;
+    const xcmg_row row = xcmg_blocks_row(pins->prolongation, node);
+    XCMG_TRY(xcmg_accumulator_reserve(sum, row.count));
+    for (int64_t k = 0; k < row.count; k++) {
+        double *target = xcmg_accumulator_at(sum, row.base + row.offset[k], sum->area);
+        for (int e = 0; e < sum->area; e++)
+            target[e] = pins->pinned[node * block + e / block] ? 0 : row.value[k * sum->area + e];
+    }
+    xcmg_accumulator_drop_zeros(sum);
+    return xcmg_accumulator_emit(sum, builder);
+}
+
+/* The distance to one of the two rows before that `node` repeats, pins included, or 0. */
+static int32_t period_of(const pinning *pins, int32_t node, int32_t first)
+{
+    const xcmg_placement *placement = pins->prolongation->placement;
+    const int64_t block = pins->prolongation->block;
+    for (int32_t period = 1; period <= 2 && node - period >= first; period++) {
+        bool same = placement[node].stencil == placement[node - period].stencil;
+        for (int64_t r = 0; r < block; r++)
+            same =
+                same && pins->pinned[node * block + r] == pins->pinned[(node - period) * block + r];
+        if (same)
+            return period;
+    }
+    return 0;
+}
+
+static xcmg_status add_unpinned_rows(void *context, int32_t first, int32_t end,
+                                     xcmg_builder *builder)
+{
+    const pinning *pins = context;
+    const xcmg_blocks *from = pins->prolongation;
+    XCMG_SCRATCH(scratch);
+    xcmg_accumulator sum;
+    XCMG_TRY(xcmg_accumulator_create(&scratch, from->columns, from->block * from->block, &sum));
+    for (int32_t node = first; node < end; node++) {
+        const int32_t period = period_of(pins, node, first);
+        if (period > 0)
+            xcmg_builder_repeat(builder, 1, period,
+                                from->placement[node].base - from->placement[node - period].base);
+        else
+            XCMG_TRY(add_unpinned_row(pins, node, &sum, builder));
+    }
+    return XCMG_OK;
+}
+
+/* Replaces the prolongation by a copy with zero rows at the pinned unknowns, unless it has them. */
+static xcmg_status spare_pinned(xcmg_pool *pool, const xcmg_levels_input *input,
+                                xcmg_blocks *prolongation)
+{
+    pinning pins = {prolongation, input->pinned};
+    bool needed = false;
+    for (int32_t node = 0; pins.pinned && !needed && node < prolongation->rows; node++)
+        needed = moves_pinned(&pins, node);
+    if (!needed)
+        return XCMG_OK;
+    const xcmg_blocks_shape shape = {prolongation->block, prolongation->rows, prolongation->columns,
+                                     xcmg_blocks_threads(prolongation, input->threads), NULL};
+    return xcmg_blocks_build(pool, shape, add_unpinned_rows, &pins, prolongation);
+}
+
+static xcmg_status form_matrix_below(xcmg_levels *levels, int index, int threads)
+{
+    const xcmg_level *fine = &levels->level[index];
+    return xcmg_galerkin(&levels->matrix_pool, &fine->restriction, &fine->A, &fine->prolongation,
+                         threads, &levels->level[index + 1].A);
+}
+
+/* Adds the level that the last one's prolongation comes from. */
+static xcmg_status descend(xcmg_levels *levels, int threads)
+{
+    xcmg_level *fine = &levels->level[levels->count - 1];
+    XCMG_TRY(xcmg_blocks_transpose(&levels->transfer_pool, &fine->prolongation, threads,
+                                   &fine->restriction));
+    return form_matrix_below(levels, levels->count++ - 1, threads);
+}
+
+static xcmg_status add_given_levels(xcmg_levels *levels, const xcmg_levels_input *input)
+{
+    for (; xcmg_matrix_columns(given_prolongation(input, levels->given)) > 0; levels->given++) {
+        xcmg_level *fine = &levels->level[levels->given];
+        XCMG_TRY(xcmg_blocks_regroup(&levels->transfer_pool,
+                                     &given_prolongation(input, levels->given)->blocks,
+                                     fine->A.block, input->threads, &fine->prolongation));
+        if (levels->given == 0)
+            XCMG_TRY(spare_pinned(&levels->transfer_pool, input, &fine->prolongation));
+        XCMG_TRY(descend(levels, input->threads));
+    }
+    return XCMG_OK;
+}
+
+static xcmg_status take_finest(xcmg_levels *levels, const xcmg_levels_input *input, int block)
+{
+    return xcmg_blocks_regroup(&levels->matrix_pool, &input->problem->A->blocks, block,
+                               input->threads, &levels->level[0].A);
+}
+
+static xcmg_status build(xcmg_levels *levels, const xcmg_levels_input *input)
+{
+    levels->count = 1;
+    XCMG_TRY(take_finest(levels, input, common_block(input)));
+    return add_given_levels(levels, input);
+}
+
+static xcmg_status refresh(xcmg_levels *levels, const xcmg_levels_input *input)
+{
+    XCMG_TRY(take_finest(levels, input, levels->level[0].A.block));
+    for (int index = 0; index + 1 < levels->count; index++)
+        XCMG_TRY(form_matrix_below(levels, index, input->threads));
+    return XCMG_OK;
+}
+
+static xcmg_status release_on_failure(xcmg_levels *levels, xcmg_status status)
+{
+    if (status != XCMG_OK)
+        xcmg_levels_release(levels);
+    return status;
+}
+
+xcmg_status xcmg_levels_build(xcmg_levels *levels, const xcmg_levels_input *input)
+{
+    xcmg_levels_release(levels);
+    return release_on_failure(levels, build(levels, input));
+}
+
+xcmg_status xcmg_levels_refresh(xcmg_levels *levels, const xcmg_levels_input *input)
+{
+    xcmg_pool_release(&levels->matrix_pool);
+    return release_on_failure(levels, refresh(levels, input));
+}
+
+void xcmg_levels_release(xcmg_levels *levels)
+{
+    xcmg_pool_release(&levels->transfer_pool);
+    xcmg_pool_release(&levels->matrix_pool);
+    memset(levels, 0, sizeof *levels);
+}
