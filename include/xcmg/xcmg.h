@@ -3,6 +3,7 @@
 #define XCMG_XCMG_H
 
 #include "hierarchy.h"
+#include "io.h"
 #include "matrix.h"
 #include "mesh.h"
 #include "model.h"

@@ -1,0 +1,66 @@
+/* Matrix Market files, and folders of them that hold a problem or a solution. docs/command.md
+ * defines the formats.
+ *
+ * Numbers have a decimal point whatever the locale, and read back exactly. A file is written whole
+ * or not at all: after a failure the old one is still there. All calls are thread-safe.
+ *
+ * Every call that returns a status can fail with XCMG_INVALID_INPUT (NULL, or content that is
+ * wrong, named by file and line), XCMG_IO_ERROR or XCMG_OUT_OF_MEMORY, and then leaves the caller's
+ * arrays as they were. */
+#ifndef XCMG_IO_H
+#define XCMG_IO_H
+
+#include "hierarchy.h"
+#include "problem.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Reads a matrix from a coordinate or array file. The caller destroys *matrix. */
+XCMG_API xcmg_status xcmg_matrix_read(const char *path, xcmg_matrix **matrix);
+
+/* Writes a coordinate file; of an exactly symmetric matrix, only the lower triangle. */
+XCMG_API xcmg_status xcmg_matrix_write(const xcmg_matrix *matrix, const char *path);
+
+/* Reads the sizes from a file's header. */
+XCMG_API xcmg_status xcmg_array_read_size(const char *path, int64_t *rows, int64_t *columns);
+
+/* Reads a coordinate or array file of this size into `values`: rows * columns elements, row after
+ * row. A vector may be stored as a row or as a column. Infinities are allowed, and NaN is not. */
+XCMG_API xcmg_status xcmg_array_read(const char *path, int64_t rows, int64_t columns,
+                                     double *values);
+
+/* Writes an array file from `values`: rows * columns elements, row after row. */
+XCMG_API xcmg_status xcmg_array_write(const char *path, int64_t rows, int64_t columns,
+                                      const double *values);
+
+/* Reads a problem folder. The caller destroys *problem and *hierarchy; the hierarchy is empty if
+ * the folder has no prolongations, and these are left unread if `hierarchy` is NULL. Unless NULL,
+ * *build_seconds takes the time spent in creating the handles from the parsed arrays.
+ * Also fails as the calls of problem.h do. */
+XCMG_API xcmg_status xcmg_problem_read(const char *folder, xcmg_problem **problem,
+                                       xcmg_hierarchy **hierarchy, double *build_seconds);
+
+/* Writes a problem folder, creating it if need be. `hierarchy` may be NULL. No file is replaced
+ * until all are written; then those that an earlier problem left, such as T3.mtx, are removed. */
+XCMG_API xcmg_status xcmg_problem_write(const xcmg_problem *problem,
+                                        const xcmg_hierarchy *hierarchy, const char *folder);
+
+/* Read and write x.mtx and multipliers.mtx in a folder, which writing creates if need be. x has the
+ * problem's n elements. multipliers has m, or is NULL: then that file is not read, and writing
+ * removes an earlier one. */
+XCMG_API xcmg_status xcmg_solution_read(const xcmg_problem *problem, const char *folder, double *x,
+                                        double *multipliers);
+XCMG_API xcmg_status xcmg_solution_write(const xcmg_problem *problem, const char *folder,
+                                         const double *x, const double *multipliers);
+
+/* The problem's coordinates with their dimension, and its near-null vectors with their count: lent
+ * until they are replaced or the problem is destroyed. NULL and 0 if it has none, or is NULL. */
+XCMG_API const double *xcmg_problem_coordinates(const xcmg_problem *problem, int64_t *dimension);
+XCMG_API const double *xcmg_problem_near_null(const xcmg_problem *problem, int64_t *count);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
