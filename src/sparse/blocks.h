@@ -14,6 +14,14 @@ enum {
     XCMG_MAX_BLOCK = 3
 };
 
+/* A function written once for all block sizes: XCMG_FOR_BLOCK calls it with the size as a constant
+ * first argument, and inlining then unrolls its loops. */
+#define XCMG_BLOCK_KERNEL static inline __attribute__((always_inline))
+#define XCMG_FOR_BLOCK(block, kernel, ...)                                                         \
+    ((block) == 1   ? kernel(1, __VA_ARGS__)                                                       \
+     : (block) == 2 ? kernel(2, __VA_ARGS__)                                                       \
+                    : kernel(3, __VA_ARGS__))
+
 typedef struct {
     int32_t count;
     int32_t *offset; /* ascending from 0: entry k lies in block column base + offset[k] */

@@ -23,4 +23,7 @@ void xcmg_smoother_refresh(xcmg_smoother *smoother);
 void xcmg_smoother_sweep(const xcmg_smoother *smoother, xcmg_direction direction, int sweeps,
                          const double *b, double *x);
 
+/* The inverse of a semi-definite diagonal block, leaving out unknowns whose pivot vanishes. */
+void xcmg_invert_block(int64_t block, const double *entry, double *inverse);
+
 #endif

@@ -1,0 +1,74 @@
+/* The portable kernels, and the reference for the tuned ones. */
+#include "sparse/kernels.h"
+
+/* sum = (M x)_node */
+XCMG_BLOCK_KERNEL void row_sum(int64_t block, const xcmg_blocks *matrix, int32_t node,
+                               const double *x, double *sum)
+{
+    const xcmg_row row = xcmg_blocks_row(matrix, node);
+    for (int64_t r = 0; r < block; r++)
+        sum[r] = 0;
+    for (int64_t k = 0; k < row.count; k++) {
+        const double *entry = row.value + k * block * block;
+        const double *source = x + (row.base + row.offset[k]) * block;
+        for (int64_t r = 0; r < block; r++)
+            for (int64_t c = 0; c < block; c++)
+                sum[r] += entry[r * block + c] * source[c];
+    }
+}
+
+XCMG_BLOCK_KERNEL void apply_rows(int64_t block, const xcmg_blocks *matrix, int32_t first,
+                                  int32_t end, double factor, const double *x, const double *z,
+                                  double *y)
+{
+    for (int32_t node = first; node < end; node++) {
+        double sum[XCMG_MAX_BLOCK];
+        row_sum(block, matrix, node, x, sum);
+        for (int64_t r = 0; r < block; r++)
+            y[node * block + r] = (z ? z[node * block + r] : 0) + factor * sum[r];
+    }
+}
+
+XCMG_BLOCK_KERNEL void relax_node(int64_t block, const xcmg_blocks *matrix, int32_t node,
+                                  const double *inverse, const double *b, double *x)
+{
+    double sum[XCMG_MAX_BLOCK];
+    row_sum(block, matrix, node, x, sum);
+    for (int64_t r = 0; r < block; r++)
+        for (int64_t c = 0; c < block; c++)
+            x[node * block + r] += inverse[r * block + c] * (b[node * block + c] - sum[c]);
+}
+
+XCMG_BLOCK_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_run_list runs,
+                                  xcmg_direction direction, const double *b, double *x)
+{
+    for (int32_t k = 0; k < runs.count; k++) {
+        const int32_t index = direction == XCMG_FORWARD ? k : runs.count - 1 - k;
+        const xcmg_run run = runs.run[index];
+        const int32_t evens = (run.count + 1) / 2;
+        for (int32_t step = 0; step < run.count; step++) {
+            const int32_t turn = direction == XCMG_FORWARD ? step : run.count - 1 - step;
+            const int32_t place = turn < evens ? 2 * turn : 2 * (turn - evens) + 1;
+            relax_node(block, matrix, run.first + place, runs.inverse + index * block * block, b,
+                       x);
+        }
+    }
+}
+
+static void apply(const xcmg_blocks *matrix, int32_t first, int32_t end, double factor,
+                  const double *x, const double *z, double *y)
+{
+    XCMG_FOR_BLOCK(matrix->block, apply_rows, matrix, first, end, factor, x, z, y);
+}
+
+static void relax(const xcmg_blocks *matrix, xcmg_run_list runs, xcmg_direction direction,
+                  const double *b, double *x)
+{
+    XCMG_FOR_BLOCK(matrix->block, relax_runs, matrix, runs, direction, b, x);
+}
+
+const xcmg_kernels *xcmg_plain_kernels(void)
+{
+    static const xcmg_kernels kernels = {apply, relax};
+    return &kernels;
+}
