@@ -13,4 +13,29 @@ typedef struct {
     const double *weight;        /* the stiffness each row meets: 2 / sum_j (B_ij^2 / diagonal_j) */
 } xcmg_qp;
 
+/* How far `value` lies above the upper bound (positive) or below the lower one (negative). */
+static inline double xcmg_excess(double value, double lower, double upper)
+{
+    if (value > upper)
+        return value - upper;
+    return value < lower ? value - lower : 0;
+}
+
+/* A's diagonal, with the geometric mean of the positive entries in place of all others. */
+void xcmg_qp_diagonal(const xcmg_blocks *A, double *diagonal);
+
+/* The rows' weights. They rest on the harmonic mean of the diagonal, because between a stiff and a
+ * soft body it is the soft one that yields. An empty row has weight 0. */
+void xcmg_qp_weights(const xcmg_csr *B, const double *diagonal, double *weight);
+
+/* Scales each row to unit length in place, and returns the former lengths (1 for an empty row). */
+void xcmg_qp_normalise_rows(xcmg_csr *B, double *length);
+
+/* The energy norm that stands in for the iterate's where that is smaller, as it is when a body is
+ * only moved rigidly. It lies far above the noise that rounding Bx puts into a correction. */
+double xcmg_qp_least_norm(const xcmg_qp *qp, const double *x);
+
+/* The number of non-zero multipliers. */
+int64_t xcmg_qp_count_active(const xcmg_qp *qp, const double *multipliers);
+
 #endif

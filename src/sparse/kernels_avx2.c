@@ -41,8 +41,9 @@ typedef struct {
 XCMG_AVX2_KERNEL products add_product(int64_t block, const double *entry, __m256d node,
                                       products sum)
 {
+    const int64_t parts = block == 2 ? 1 : 3;
     XCMG_UNROLL
-    for (int64_t r = 0; r < (block == 2 ? 1 : 3); r++)
+    for (int64_t r = 0; r < parts; r++)
         sum.part[r] = _mm256_fmadd_pd(_mm256_loadu_pd(entry + 3 * r), node, sum.part[r]);
     return sum;
 }

@@ -1,0 +1,17 @@
+/* Exact searches along a direction d. Both take Bx as `values` and Bd as `change`. */
+#ifndef XCMG_CONSTRAINT_LINE_SEARCH_H
+#define XCMG_CONSTRAINT_LINE_SEARCH_H
+
+#include "constraint/qp.h"
+
+/* The step t >= 0 that minimises
+ *   -descent t + curvature t^2 / 2 + sum_i weight_i excess_i(values + t change)^2 / 2,
+ * or 1 if there is no minimum. */
+double xcmg_penalty_step(const xcmg_qp *qp, const double *values, const double *change,
+                         double descent, double curvature);
+
+/* The longest step that takes no inequality with a zero multiplier (further) beyond its bounds. */
+double xcmg_feasible_step(const xcmg_qp *qp, const double *values, const double *change,
+                          const double *multipliers);
+
+#endif

@@ -1,0 +1,174 @@
+#include "constraint/optimality.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/threads.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+/* Forces are measured twice: as they are, and squared over the diagonal. The second measure sees an
+ * error on unknowns whose forces are all small, such as rotations among displacements. */
+typedef struct {
+    double plain, scaled;
+} force_size;
+
+typedef struct {
+    force_size force;
+    double displacement, stiffness, objective;
+} survey;
+
+static inline double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline force_size widen(force_size size, double force, double diagonal)
+{
+    const double square = force * force;
+    return (force_size){larger(size.plain, fabs(force)),
+                        square > size.scaled * diagonal ? square / diagonal : size.scaled};
+}
+
+static survey survey_range(const xcmg_qp *qp, const bool *pinned, const double *x,
+                           const double *residual, int32_t first, int32_t end)
+{
+    survey found = {{0, 0}, 0, 0, 0};
+    for (int32_t j = first; j < end; j++) {
+        found.objective -= x[j] * (qp->b[j] + residual[j]) / 2;
+        found.displacement = larger(found.displacement, fabs(x[j]));
+        if (pinned[j])
+            continue;
+        const double force = larger(fabs(qp->b[j]), fabs(qp->b[j] - residual[j]));
+        found.force = widen(found.force, force, qp->diagonal[j]);
+        found.stiffness = larger(found.stiffness, qp->diagonal[j]);
+    }
+    return found;
+}
+
+/* The sizes of x, b and Ax, given b - Ax. */
+static survey take_survey(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
+                          const double *x)
+{
+    const int32_t n = xcmg_blocks_size(qp->A);
+    const int parts = xcmg_threads_for(setting->threads, 4 * (int64_t)n);
+    survey partial[XCMG_MAX_THREADS];
+    XCMG_PARALLEL_FOR(parts)
+    for (int part = 0; part < parts; part++)
+        partial[part] =
+            survey_range(qp, setting->pinned, x, setting->work, xcmg_part_start(n, part, parts),
+                         xcmg_part_start(n, part + 1, parts));
+    survey all = {{0, 0}, 0, 0, 0};
+    for (int part = 0; part < parts; part++) {
+        all.force.plain = larger(all.force.plain, partial[part].force.plain);
+        all.force.scaled = larger(all.force.scaled, partial[part].force.scaled);
+        all.displacement = larger(all.displacement, partial[part].displacement);
+        all.stiffness = larger(all.stiffness, partial[part].stiffness);
+        all.objective += partial[part].objective;
+    }
+    return all;
+}
+
+/* Bounds that only move a body rigidly cause no force at all. Then forces are judged against a
+ * millionth of what it takes to push one row from x = 0 to its bound. */
+static double imposed_force(const xcmg_qp *qp)
+{
+    double force = 0;
+    for (int32_t i = 0; i < qp->B->rows; i++)
+        force = larger(force, qp->weight[i] * fabs(xcmg_excess(0, qp->lower[i], qp->upper[i])));
+    return 1e-6 * force;
+}
+
+static double ratio(double part, double whole)
+{
+    return part == 0 ? 0 : part / whole;
+}
+
+/* How far rounding x to doubles can move element j of Ax. */
+static double round_off(const xcmg_blocks *A, int32_t j, const double *x)
+{
+    const int64_t block = A->block;
+    const xcmg_row row = xcmg_blocks_row(A, j / A->block);
+    double sum = 0;
+    for (int64_t k = 0; k < row.count; k++)
+        for (int64_t c = 0; c < block; c++)
+            sum += fabs(row.value[(k * block + j % block) * block + c] *
+                        x[(row.base + row.offset[k]) * block + c]);
+    return 8 * DBL_EPSILON * sum;
+}
+
+/* A very stiff body that moves far has a residual that no x in doubles can lower. That much is
+ * forgiven, but never more than 1e-4, or a runaway x would excuse itself. */
+static double stationarity_in(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
+                              force_size scale, const double *x, int32_t first, int32_t end)
+{
+    double worst = 0;
+    for (int32_t j = first; j < end; j++) {
+        const double residual = fabs(setting->work[j]), diagonal = qp->diagonal[j];
+        if (residual <= worst * scale.plain &&
+            residual * residual <= worst * worst * scale.scaled * diagonal)
+            continue;
+        const double force = setting->pinned[j] ? larger(fabs(qp->b[j]), scale.plain)
+                                                : fmin(scale.plain, sqrt(scale.scaled * diagonal));
+        double relative = ratio(residual, force);
+        if (relative > setting->tolerance && relative <= 1e-4)
+            relative = ratio(residual - round_off(qp->A, j, x), force);
+        worst = isnan(relative) ? INFINITY : larger(worst, relative);
+    }
+    return worst;
+}
+
+static double stationarity(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
+                           force_size scale, const double *x)
+{
+    const int32_t n = xcmg_blocks_size(qp->A);
+    const int parts = xcmg_threads_for(setting->threads, 4 * (int64_t)n);
+    double partial[XCMG_MAX_THREADS];
+    XCMG_PARALLEL_FOR(parts)
+    for (int part = 0; part < parts; part++)
+        partial[part] = stationarity_in(qp, setting, scale, x, xcmg_part_start(n, part, parts),
+                                        xcmg_part_start(n, part + 1, parts));
+    return xcmg_vector_largest(parts, partial, 1);
+}
+
+/* A multiplier of the wrong sign points at a missing bound, which is infinitely far. */
+static void measure_rows(const xcmg_qp *qp, const double *x, const double *multipliers,
+                         double force, double length, xcmg_residuals *residuals)
+{
+    for (int32_t i = 0; i < qp->B->rows; i++) {
+        const double value = xcmg_csr_row_dot(qp->B, i, x);
+        const double excess = fabs(xcmg_excess(value, qp->lower[i], qp->upper[i]));
+        residuals->feasibility = larger(residuals->feasibility, ratio(excess, length));
+        if (multipliers[i] == 0)
+            continue;
+        const double distance = fabs(value - (multipliers[i] > 0 ? qp->upper[i] : qp->lower[i]));
+        const double share = isinf(distance) ? 1 : fmin(fabs(multipliers[i]) / force, 1);
+        residuals->complementarity =
+            larger(residuals->complementarity, share * ratio(distance, length));
+    }
+}
+
+xcmg_residuals xcmg_optimality(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
+                               const double *x, const double *multipliers)
+{
+    xcmg_blocks_residual(qp->A, qp->b, x, setting->work, setting->threads);
+    const survey found = take_survey(qp, setting, x);
+    if (!isfinite(found.objective) || isinf(xcmg_vector_largest(qp->B->rows, multipliers, 1)))
+        return (xcmg_residuals){INFINITY, INFINITY, INFINITY, found.objective};
+    /* B'multipliers needs no share in the scale: near a solution it is no larger than b - Ax. */
+    const double least = larger(setting->least_force, imposed_force(qp));
+    const force_size scale = widen(found.force, least, larger(found.stiffness, DBL_MIN));
+    /* Where the bounds hold x at 0, lengths are judged against what the load would do unhindered.
+     */
+    const double length =
+        larger(found.displacement, found.stiffness > 0 ? 1e-3 * scale.plain / found.stiffness : 0);
+    xcmg_csr_add_transposed(qp->B, -1, multipliers, setting->work);
+    xcmg_residuals residuals = {stationarity(qp, setting, scale, x), 0, 0, found.objective};
+    measure_rows(qp, x, multipliers, scale.plain, length, &residuals);
+    return residuals;
+}
+
+double xcmg_worst_residual(xcmg_residuals residuals)
+{
+    return larger(residuals.stationarity, larger(residuals.feasibility, residuals.complementarity));
+}

@@ -1,0 +1,28 @@
+/* The optimality residuals. Each is relative, so that no choice of units changes it. */
+#ifndef XCMG_CONSTRAINT_OPTIMALITY_H
+#define XCMG_CONSTRAINT_OPTIMALITY_H
+
+#include "constraint/qp.h"
+
+typedef struct {
+    double stationarity;    /* |Ax - b + B'multipliers| over the largest of the three forces */
+    double feasibility;     /* the worst excess over the largest displacement */
+    double complementarity; /* the worst multiplier times distance from its bound, over both */
+    double objective;
+} xcmg_residuals;
+
+typedef struct {
+    const bool *pinned; /* unknowns that a huge diagonal may hold; their forces set no scale */
+    double least_force; /* the load that prescribed displacements put on the other unknowns */
+    double tolerance;   /* above this, stationarity is measured again net of round-off */
+    double *work;       /* n elements */
+    int threads;
+} xcmg_optimality_setting;
+
+/* A value that is not finite makes the residuals infinite. */
+xcmg_residuals xcmg_optimality(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
+                               const double *x, const double *multipliers);
+
+double xcmg_worst_residual(xcmg_residuals residuals);
+
+#endif

@@ -1,0 +1,72 @@
+#include "constraint/qp.h"
+
+#include <math.h>
+
+void xcmg_qp_diagonal(const xcmg_blocks *A, double *diagonal)
+{
+    const int32_t n = xcmg_blocks_size(A);
+    xcmg_blocks_diagonal(A, diagonal);
+    int32_t positive = 0;
+    for (int32_t i = 0; i < n; i++)
+        positive += diagonal[i] > 0;
+    if (positive == n)
+        return;
+    double logarithms = 0;
+    for (int32_t i = 0; i < n; i++)
+        logarithms += diagonal[i] > 0 ? log(diagonal[i]) : 0;
+    const double typical = positive ? exp(logarithms / positive) : 1;
+    for (int32_t i = 0; i < n; i++)
+        if (!(diagonal[i] > 0))
+            diagonal[i] = typical;
+}
+
+void xcmg_qp_weights(const xcmg_csr *B, const double *diagonal, double *weight)
+{
+    for (int32_t i = 0; i < B->rows; i++) {
+        double compliance = 0;
+        for (int64_t k = B->start[i]; k < B->start[i + 1]; k++)
+            compliance += B->value[k] * B->value[k] / diagonal[B->column[k]];
+        weight[i] = compliance > 0 ? 2 / compliance : 0;
+    }
+}
+
+/* Scaled by the largest entry, so that no square overflows or vanishes. */
+static double row_length(const xcmg_csr *B, int32_t row)
+{
+    double largest = 0;
+    for (int64_t k = B->start[row]; k < B->start[row + 1]; k++)
+        largest = fmax(largest, fabs(B->value[k]));
+    if (largest == 0)
+        return 1;
+    double squares = 0;
+    for (int64_t k = B->start[row]; k < B->start[row + 1]; k++)
+        squares += (B->value[k] / largest) * (B->value[k] / largest);
+    return largest * sqrt(squares);
+}
+
+void xcmg_qp_normalise_rows(xcmg_csr *B, double *length)
+{
+    for (int32_t i = 0; i < B->rows; i++) {
+        length[i] = row_length(B, i);
+        for (int64_t k = B->start[i]; k < B->start[i + 1]; k++)
+            B->value[k] /= length[i];
+    }
+}
+
+double xcmg_qp_least_norm(const xcmg_qp *qp, const double *x)
+{
+    double energy = 0;
+    for (int32_t i = 0; i < qp->B->rows; i++) {
+        const double value = xcmg_csr_row_dot(qp->B, i, x);
+        energy += qp->weight[i] * value * value;
+    }
+    return 1e-5 * sqrt(energy);
+}
+
+int64_t xcmg_qp_count_active(const xcmg_qp *qp, const double *multipliers)
+{
+    int64_t active = 0;
+    for (int32_t i = 0; i < qp->B->rows; i++)
+        active += multipliers[i] != 0;
+    return active;
+}
