@@ -157,7 +157,7 @@ static void work_on_a_grid_is_near_the_textbook_figure(void **state)
     const xcmg_blocks matrix = springs_lattice(&pool, 1, (int[]){200, 200, 1}, 1);
     xcmg_cholesky *factor;
     assert_ok(xcmg_cholesky_analyse(&pool, &matrix, 1, &factor));
-    assert_in_range((uint64_t)xcmg_cholesky_work(factor), 5 * 8000000, 25 * 8000000);
+    assert_in_range((uint64_t)xcmg_cholesky_work(factor), 5 * 8000000, 11 * 8000000);
 }
 
 static void stiffen(const xcmg_blocks *matrix, int32_t node)

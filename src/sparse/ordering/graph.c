@@ -60,11 +60,11 @@ xcmg_status xcmg_graph_induce(xcmg_pool *pool, const xcmg_graph *graph, int32_t 
     return XCMG_OK;
 }
 
-int32_t xcmg_graph_search(const xcmg_graph *graph, int32_t root, int32_t *level, int32_t *queue)
+int32_t xcmg_graph_search(const xcmg_graph *graph, int32_t roots, int32_t *level, int32_t *queue)
 {
-    int32_t count = 1;
-    queue[0] = root;
-    level[root] = 0;
+    int32_t count = roots;
+    for (int32_t i = 0; i < roots; i++)
+        level[queue[i]] = 0;
     for (int32_t head = 0; head < count; head++) {
         const int32_t node = queue[head];
         for (int64_t k = graph->start[node]; k < graph->start[node + 1]; k++) {

@@ -24,9 +24,9 @@ xcmg_status xcmg_graph_of_blocks(xcmg_pool *pool, const xcmg_blocks *matrix, xcm
 xcmg_status xcmg_graph_induce(xcmg_pool *pool, const xcmg_graph *graph, int32_t count,
                               const int32_t *nodes, int32_t *local, xcmg_graph *part);
 
-/* Visits what `root` reaches among the nodes with a negative `level`, sets that to the distance
- * from the root, lists the nodes in `queue` by distance, and returns their number. */
-int32_t xcmg_graph_search(const xcmg_graph *graph, int32_t root, int32_t *level, int32_t *queue);
+/* Searches from the `roots` nodes at the head of `queue` among those with a negative `level`. Sets
+ * that to the distance from the roots, lists the nodes by distance, and returns their number. */
+int32_t xcmg_graph_search(const xcmg_graph *graph, int32_t roots, int32_t *level, int32_t *queue);
 
 static inline void xcmg_fill_indices(int32_t *indices, int32_t count, int32_t value)
 {
