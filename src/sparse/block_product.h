@@ -3,7 +3,6 @@
 #define XCMG_SPARSE_BLOCK_PRODUCT_H
 
 #include "sparse/accumulator.h"
-#include "sparse/specialise.h"
 
 /* Interpolation treats the components alike, so its blocks are diagonal and cost a third. */
 typedef enum {
@@ -12,7 +11,7 @@ typedef enum {
     XCMG_RIGHT_DIAGONAL
 } xcmg_block_kinds;
 
-XCMG_KERNEL bool xcmg_is_diagonal(int block, const double *value)
+XCMG_BLOCK_KERNEL bool xcmg_is_diagonal(int block, const double *value)
 {
     for (int k = 0; k < block * block; k++)
         if (k % (block + 1) != 0 && value[k] != 0)
@@ -21,9 +20,9 @@ XCMG_KERNEL bool xcmg_is_diagonal(int block, const double *value)
 }
 
 /* sum += left * right */
-XCMG_KERNEL void xcmg_add_block_product(int block, xcmg_block_kinds kinds,
-                                        const double *restrict left, const double *restrict right,
-                                        double *restrict sum)
+XCMG_BLOCK_KERNEL void xcmg_add_block_product(int block, xcmg_block_kinds kinds,
+                                              const double *restrict left,
+                                              const double *restrict right, double *restrict sum)
 {
 #pragma GCC unroll 3
     for (int r = 0; r < block; r++)
@@ -39,8 +38,8 @@ XCMG_KERNEL void xcmg_add_block_product(int block, xcmg_block_kinds kinds,
 }
 
 /* sum += left * row. Room for the row must have been reserved. */
-XCMG_KERNEL void xcmg_add_row_product(int block, xcmg_block_kinds kinds, const double *left,
-                                      xcmg_row row, xcmg_accumulator *sum)
+XCMG_BLOCK_KERNEL void xcmg_add_row_product(int block, xcmg_block_kinds kinds, const double *left,
+                                            xcmg_row row, xcmg_accumulator *sum)
 {
     const int area = block * block;
     double factor[XCMG_MAX_BLOCK * XCMG_MAX_BLOCK]; /* local copies can stay in registers */

@@ -29,7 +29,9 @@ static int32_t reached_nodes(const xcmg_arrays *arrays, int32_t row, int block, 
         const uint64_t column = xcmg_indices_at(arrays->column, k);
         if (count == LONGEST_ROW || column >= (uint64_t)arrays->columns)
             return 0;
-        only_diagonal = only_diagonal && (column == (uint64_t)row || arrays->value[k] == 0);
+        if (arrays->value[k] == 0)
+            continue;
+        only_diagonal = only_diagonal && column == (uint64_t)row;
         nodes[count++] = (int32_t)column / block;
     }
     return only_diagonal ? 0 : make_set(nodes, count);

@@ -6,7 +6,6 @@
 #include "base/threads.h"
 #include "sparse/accumulator.h"
 #include "sparse/arrays.h"
-#include "sparse/specialise.h"
 
 typedef struct {
     const xcmg_arrays *arrays;
@@ -14,8 +13,8 @@ typedef struct {
 } source;
 
 /* Whether the `count` columns from `own` on are in range, and `shift` above those from `other`. */
-XCMG_KERNEL bool columns_shifted(bool wide, const xcmg_arrays *arrays, int64_t own, int64_t other,
-                                 int64_t count, uint64_t shift)
+XCMG_BLOCK_KERNEL bool columns_shifted(bool wide, const xcmg_arrays *arrays, int64_t own,
+                                       int64_t other, int64_t count, uint64_t shift)
 {
     const xcmg_indices column = {arrays->column.data, wide, arrays->column.base};
     const uint64_t last = (uint64_t)arrays->columns - 1;
@@ -30,7 +29,8 @@ XCMG_KERNEL bool columns_shifted(bool wide, const xcmg_arrays *arrays, int64_t o
 }
 
 /* By how many block columns `node` is `earlier` moved to the right, or -1 if it is no copy. */
-XCMG_KERNEL int32_t shift_from(int block, const xcmg_arrays *arrays, int64_t node, int64_t earlier)
+XCMG_BLOCK_KERNEL int32_t shift_from(int block, const xcmg_arrays *arrays, int64_t node,
+                                     int64_t earlier)
 {
     const int64_t own = xcmg_arrays_start(arrays, node * block);
     const int64_t other = xcmg_arrays_start(arrays, earlier * block);
@@ -68,8 +68,8 @@ static xcmg_status refuse_value(const xcmg_arrays *arrays, int64_t row, uint64_t
                      isnan(value) ? "NaN" : "infinite");
 }
 
-XCMG_KERNEL xcmg_status add_row(int block, const xcmg_arrays *arrays, int64_t node, int c,
-                                xcmg_accumulator *sum)
+XCMG_BLOCK_KERNEL xcmg_status add_row(int block, const xcmg_arrays *arrays, int64_t node, int c,
+                                      xcmg_accumulator *sum)
 {
     const xcmg_arrays in = *arrays;
     const int64_t row = node * block + c;
@@ -90,8 +90,8 @@ XCMG_KERNEL xcmg_status add_row(int block, const xcmg_arrays *arrays, int64_t no
     return XCMG_OK;
 }
 
-XCMG_KERNEL xcmg_status add_node(int block, const xcmg_arrays *arrays, int32_t node, int32_t first,
-                                 xcmg_accumulator *sum, xcmg_builder *builder)
+XCMG_BLOCK_KERNEL xcmg_status add_node(int block, const xcmg_arrays *arrays, int32_t node,
+                                       int32_t first, xcmg_accumulator *sum, xcmg_builder *builder)
 {
     for (int32_t period = 1; period <= 2 && node - period >= first; period++) {
         const int32_t shift = shift_from(block, arrays, node, node - period);

@@ -31,8 +31,9 @@ static xcmg_status find_diagonal_stencils(xcmg_pool *pool, const xcmg_blocks *ma
     return XCMG_OK;
 }
 
-XCMG_KERNEL xcmg_status multiply_row(int block, const triple_product *factors, int32_t coarse_row,
-                                     xcmg_accumulator *half, xcmg_accumulator *whole)
+XCMG_BLOCK_KERNEL xcmg_status multiply_row(int block, const triple_product *factors,
+                                           int32_t coarse_row, xcmg_accumulator *half,
+                                           xcmg_accumulator *whole)
 {
     const int64_t area = (int64_t)block * block;
     const xcmg_row weights = xcmg_blocks_row(factors->restriction, coarse_row);

@@ -7,7 +7,6 @@
 
 #include "base/threads.h"
 #include "sparse/accumulator.h"
-#include "sparse/specialise.h"
 
 static const double asymmetry_limit = 1e-8;
 static const double minor_limit = 1.0001;
@@ -78,8 +77,8 @@ static xcmg_status judge(const inspection *all, int32_t i, int32_t j, double val
     return XCMG_OK;
 }
 
-XCMG_KERNEL xcmg_status compare(int block, const inspection *all, int32_t i, int32_t j,
-                                const double *own, const double *mirror)
+XCMG_BLOCK_KERNEL xcmg_status compare(int block, const inspection *all, int32_t i, int32_t j,
+                                      const double *own, const double *mirror)
 {
     for (int r = 0; r < block; r++)
         for (int c = 0; c < block; c++) {
