@@ -25,3 +25,13 @@ check: $(TESTS:=.run) ## build and run the tests
 %.run: % FORCE
 	@OMP_WAIT_POLICY=passive $< > $<.log 2>&1 || { cat $<.log; echo "FAILED $<"; exit 1; }
 	@echo "passed $<"; grep SKIPPED $<.log || true
+
+# Tests that stand between the library and the C library.
+$(BUILD)/tests/io/test_output: TEST_LIBS = -Wl,--wrap=access
+$(BUILD)/tests/host/test_allocation: TEST_LIBS = -Wl,--wrap=calloc,--wrap=realloc,--wrap=free
+
+# A locale with a decimal comma. Where it cannot be made, its test says that it was skipped.
+$(BUILD)/tests/host/test_locale: | $(BUILD)/locales/de_DE
+$(BUILD)/locales/de_DE: | $(BUILD)/flags
+	@mkdir -p $(@D)
+	-localedef -i de_DE -f ISO-8859-1 $(@D)/de_DE

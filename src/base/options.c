@@ -17,20 +17,18 @@ static bool same_letter(char a, char b)
     return (a | 0x20) == (b | 0x20);
 }
 
-/* Levenshtein's distance, except that leaving off the end of `known` counts as half as much. */
+/* Levenshtein's distance, ignoring case. */
 static size_t edit_distance(const char *given, const char *known)
 {
     const size_t length = strnlen(given, LONGEST_COMPARED);
     size_t row[LONGEST_COMPARED + 1];
     for (size_t j = 0; j <= length; j++)
-        row[j] = 2 * j;
+        row[j] = j;
     for (; *known; known++) {
-        size_t diagonal = row[0];
-        row[0] += 2;
+        size_t diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
-            const size_t replaced = diagonal + (same_letter(given[j - 1], *known) ? 0 : 2);
-            const size_t added = row[j] + (j == length ? 1 : 2), removed = row[j - 1] + 2;
-            const size_t moved = added < removed ? added : removed;
+            const size_t replaced = diagonal + !same_letter(given[j - 1], *known);
+            const size_t moved = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
             diagonal = row[j];
             row[j] = replaced < moved ? replaced : moved;
         }
@@ -38,14 +36,21 @@ static size_t edit_distance(const char *given, const char *known)
     return row[length];
 }
 
-/* A name that contains the given one is nearer than any that does not. */
+static bool abbreviates(const char *given, const char *known)
+{
+    for (; *given && *known; known++)
+        given += same_letter(*given, *known);
+    return !*given;
+}
+
+/* A name that the given one abbreviates is nearer than any other. */
 static const char *nearest_name(const xcmg_option *table, const char *name, bool settable)
 {
     const char *nearest = "";
     size_t least = SIZE_MAX;
     for (; table->name; table++) {
-        const size_t distance =
-            edit_distance(name, table->name) + (strstr(table->name, name) ? 0 : 1000);
+        const size_t distance = edit_distance(name, table->name) +
+                                (abbreviates(name, table->name) ? 0 : LONGEST_COMPARED);
         if (distance < least && (table->initial || !settable)) {
             least = distance;
             nearest = table->name;

@@ -143,7 +143,8 @@ xcmg_status xcmg_output_commit(xcmg_output *file)
     XCMG_TRY(xcmg_output_sync(file));
     if (file->in_place)
         return XCMG_OK;
-    XCMG_TRY(name_temporary(file));
+    if (!file->named)
+        XCMG_TRY(name_temporary(file));
     if (rename(file->temporary, file->path) != 0)
         return failure(file->path, errno);
     file->named = false;
