@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "solver/aggregation/coarsen.h"
 #include "sparse/accumulator.h"
 #include "sparse/convert.h"
 #include "sparse/galerkin.h"
@@ -138,6 +139,30 @@ static xcmg_status add_given_levels(xcmg_levels *levels, const xcmg_levels_input
     return XCMG_OK;
 }
 
+static bool needs_coarsening(const xcmg_levels *levels, const xcmg_levels_input *input)
+{
+    return levels->count < 2 * XCMG_MAX_LEVELS &&
+           xcmg_blocks_size(&levels->level[levels->count - 1].A) > input->direct_limit;
+}
+
+static xcmg_status add_algebraic_levels(xcmg_levels *levels, const xcmg_levels_input *input)
+{
+    XCMG_SCRATCH(scratch);
+    xcmg_modes modes;
+    XCMG_TRY(xcmg_modes_create(&scratch, input->problem, levels->level[0].A.block, &modes));
+    XCMG_TRY(xcmg_modes_carry_down(&scratch, levels, input->threads, &modes));
+    while (needs_coarsening(levels, input)) {
+        xcmg_level *fine = &levels->level[levels->count - 1];
+        XCMG_TRY(xcmg_coarsen(&levels->transfer_pool, &fine->A,
+                              levels->count == 1 ? input->pinned : NULL, input->threads, &scratch,
+                              &modes, &fine->prolongation));
+        if (fine->prolongation.rows == 0)
+            break;
+        XCMG_TRY(descend(levels, input->threads));
+    }
+    return XCMG_OK;
+}
+
 static xcmg_status take_finest(xcmg_levels *levels, const xcmg_levels_input *input, int block)
 {
     return xcmg_blocks_regroup(&levels->matrix_pool, &input->problem->A->blocks, block,
@@ -148,7 +173,8 @@ static xcmg_status build(xcmg_levels *levels, const xcmg_levels_input *input)
 {
     levels->count = 1;
     XCMG_TRY(take_finest(levels, input, common_block(input)));
-    return add_given_levels(levels, input);
+    XCMG_TRY(add_given_levels(levels, input));
+    return needs_coarsening(levels, input) ? add_algebraic_levels(levels, input) : XCMG_OK;
 }
 
 static xcmg_status refresh(xcmg_levels *levels, const xcmg_levels_input *input)

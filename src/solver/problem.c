@@ -174,14 +174,15 @@ xcmg_status xcmg_problem_set_rhs(xcmg_problem *problem, const double *b)
 }
 
 /* Blocks of zeros are not stored, so other values in the same arrays can give other blocks. That
- * still counts as the same pattern while it affects a small part of them. */
+ * still counts as the same pattern if the arrays held zeros and few blocks are affected. */
 static bool same_pattern(const xcmg_matrix *old, const xcmg_matrix *next)
 {
     if (old->blocks.block != next->blocks.block)
         return false;
     const int64_t distance = xcmg_blocks_pattern_distance(&old->blocks, &next->blocks);
-    const bool same_arrays = old->given > 0 && old->given == next->given;
-    return distance <= (same_arrays ? old->blocks.entries / 8 : 0);
+    return distance == 0 ||
+           (old->given == next->given && distance <= old->blocks.entries / 8 &&
+            distance <= 2 * old->given - xcmg_matrix_entries(old) - xcmg_matrix_entries(next));
 }
 
 xcmg_status xcmg_problem_set_matrix(xcmg_problem *problem, const xcmg_matrix *A)

@@ -110,10 +110,11 @@ static xcmg_status count_rows(const xcmg_arrays *arrays, bool triangle, int64_t 
     for (entry at = {0}; at.k < arrays->entries; at.k++) {
         XCMG_TRY(read_entry(arrays, &at));
         length[at.row]++;
-        if (triangle && at.row != at.column && arrays->value[at.k] != 0) {
+        if (!triangle || at.row == at.column)
+            continue;
+        length[at.column]++;
+        if (arrays->value[at.k] != 0)
             XCMG_TRY(check_side(at, arrays->column.base, &first));
-            length[at.column]++;
-        }
     }
     return XCMG_OK;
 }
@@ -135,7 +136,7 @@ xcmg_status xcmg_arrays_gather(xcmg_pool *pool, const xcmg_arrays *arrays, bool 
         const double value = arrays->value[at.k];
         csr.column[csr.start[at.row + 1]] = at.column + base;
         csr.value[csr.start[at.row + 1]++] = value;
-        if (triangle && at.row != at.column && value != 0) {
+        if (triangle && at.row != at.column) {
             csr.column[csr.start[at.column + 1]] = at.row + base;
             csr.value[csr.start[at.column + 1]++] = value;
         }

@@ -75,7 +75,6 @@ static xcmg_status import(const request *given, xcmg_matrix **matrix)
                  given->rows, given->columns);
     xcmg_arrays arrays;
     XCMG_TRY(describe(given, &arrays));
-    const int64_t entries = arrays.entries;
     XCMG_SCRATCH(scratch);
     XCMG_TRY(given->triplets || triangle ? xcmg_arrays_gather(&scratch, &arrays, triangle, &arrays)
                                          : check_width(&arrays));
@@ -84,7 +83,7 @@ static xcmg_status import(const request *given, xcmg_matrix **matrix)
     XCMG_TRY(xcmg_blocks_from_arrays(&kept, &arrays, xcmg_arrays_block_size(&arrays),
                                      xcmg_threads(0), &blocks));
     XCMG_TRY(xcmg_matrix_adopt(&kept, &blocks, false, matrix));
-    (*matrix)->given = entries;
+    (*matrix)->given = arrays.entries;
     return XCMG_OK;
 }
 

@@ -12,7 +12,7 @@ struct xcmg_matrix {
     xcmg_references references;
     xcmg_blocks blocks;
     bool symmetric; /* and semi-definite by construction, so that no check is needed */
-    int64_t given;  /* entries in the caller's arrays, zeros included; 0 if it came from none */
+    int64_t given;  /* entries of both triangles in the caller's arrays, zeros included */
 };
 
 /* Wraps blocks whose memory is in `pool`. On success the handle has taken all of that pool. */

@@ -1,0 +1,101 @@
+/* Carries the modes through the caller's prolongations. With P their product, a mode v becomes the
+ * least-squares fit P'P c = P'v, which is exact whenever the caller's levels can represent v.
+ * P'P is the Galerkin product of the identity, and is as well conditioned as a mass matrix. */
+#include "solver/aggregation/modes.h"
+#include "sparse/builder.h"
+#include "sparse/galerkin.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+enum {
+    MAX_STEPS = 300
+};
+
+static const double fit_tolerance = 1e-14;
+
+static xcmg_status add_identity_rows(void *context, int32_t first, int32_t end,
+                                     xcmg_builder *builder)
+{
+    const int block = *(const int *)context;
+    double one[XCMG_MAX_BLOCK * XCMG_MAX_BLOCK] = {0};
+    for (int c = 0; c < block; c++)
+        one[c * block + c] = 1;
+    XCMG_TRY(xcmg_builder_add(builder, 1, &first, one));
+    xcmg_builder_repeat(builder, end - first - 1, 1, 1);
+    return XCMG_OK;
+}
+
+static xcmg_status form_normal_matrix(xcmg_pool *pool, const xcmg_levels *levels, int threads,
+                                      xcmg_blocks *normal)
+{
+    int block = levels->level[0].A.block;
+    const int32_t nodes = levels->level[0].A.rows;
+    XCMG_TRY(xcmg_blocks_build(pool, (xcmg_blocks_shape){block, nodes, nodes, 1, NULL},
+                               add_identity_rows, &block, normal));
+    for (int index = 0; index + 1 < levels->count; index++) {
+        const xcmg_level *level = &levels->level[index];
+        const xcmg_blocks finer = *normal;
+        XCMG_TRY(xcmg_galerkin(pool, &level->restriction, &finer, &level->prolongation, threads,
+                               normal));
+    }
+    return XCMG_OK;
+}
+
+static xcmg_status restrict_modes(xcmg_pool *pool, const xcmg_blocks *restriction, int threads,
+                                  xcmg_modes *modes)
+{
+    xcmg_modes coarse = {modes->count, 1, xcmg_blocks_size(restriction), NULL};
+    XCMG_NEW(pool, coarse.value, (int64_t)coarse.count * coarse.size);
+    for (int m = 0; m < modes->count; m++)
+        xcmg_blocks_multiply(restriction, xcmg_mode(modes, m), xcmg_mode(&coarse, m), threads);
+    xcmg_pool_free(pool, modes->value);
+    *modes = coarse;
+    return XCMG_OK;
+}
+
+/* Overwrites the right-hand side x by conjugate gradients, scaled by the diagonal. */
+static xcmg_status solve_normal(const xcmg_blocks *normal, int threads, double *x)
+{
+    XCMG_SCRATCH(scratch);
+    const int32_t n = xcmg_blocks_size(normal);
+    double *diagonal = NULL;
+    XCMG_NEW(&scratch, diagonal, 4 * (int64_t)n);
+    double *residual = diagonal + n;
+    double *direction = residual + n;
+    double *work = direction + n;
+    xcmg_blocks_diagonal(normal, diagonal);
+    xcmg_vector_copy(n, x, residual, threads);
+    xcmg_vector_zero(n, x, threads);
+    double first = 0;
+    double before = 1;
+    for (int step = 0; step < MAX_STEPS; step++) {
+        for (int32_t i = 0; i < n; i++)
+            work[i] = diagonal[i] > 0 ? residual[i] / diagonal[i] : 0;
+        const double size = xcmg_vector_dot(n, residual, work, threads);
+        first = step == 0 ? size : first;
+        xcmg_vector_combine(n, 1, work, size / before, direction, threads);
+        xcmg_blocks_multiply(normal, direction, work, threads);
+        const double curvature = xcmg_vector_dot(n, direction, work, threads);
+        if (!(size > fit_tolerance * fit_tolerance * first && curvature > 0))
+            break;
+        xcmg_vector_combine(n, size / curvature, direction, 1, x, threads);
+        xcmg_vector_combine(n, -size / curvature, work, 1, residual, threads);
+        before = size;
+    }
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_modes_carry_down(xcmg_pool *pool, const xcmg_levels *levels, int threads,
+                                  xcmg_modes *modes)
+{
+    if (levels->count == 1)
+        return XCMG_OK;
+    for (int index = 0; index + 1 < levels->count; index++)
+        XCMG_TRY(restrict_modes(pool, &levels->level[index].restriction, threads, modes));
+    XCMG_SCRATCH(scratch);
+    xcmg_blocks normal;
+    XCMG_TRY(form_normal_matrix(&scratch, levels, threads, &normal));
+    for (int m = 0; m < modes->count; m++)
+        XCMG_TRY(solve_normal(&normal, threads, xcmg_mode(modes, m)));
+    return XCMG_OK;
+}

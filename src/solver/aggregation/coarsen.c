@@ -1,0 +1,93 @@
+#include "solver/aggregation/coarsen.h"
+
+#include <math.h>
+
+#include "base/threads.h"
+#include "sparse/vector.h"
+
+/* An unknown is left to the smoother if its neighbours pull on it with less than this share of its
+ * own stiffness, as at a support by penalty. */
+static const double held_limit = 0.05;
+
+/* A coarse level must be smaller than this share of the fine one. */
+static const double least_reduction = 0.8;
+
+/* Each unknown is weighed by the size of the modes there. So units do not matter, and no unknown is
+ * held where the modes are null vectors: for those, a_ii v_i = -sum a_ij v_j. */
+static bool is_held(const xcmg_blocks *matrix, const double *weight, int32_t unknown,
+                    double diagonal)
+{
+    const int block = matrix->block;
+    const xcmg_row row = xcmg_blocks_row(matrix, unknown / block);
+    const double enough = (1 + held_limit) * diagonal * weight[unknown];
+    double pull = 0;
+    for (int64_t k = 0; k < row.count && pull < enough; k++)
+        for (int c = 0; c < block; c++)
+            pull += fabs(row.value[(k * block + unknown % block) * block + c]) *
+                    weight[(row.base + row.offset[k]) * block + c];
+    return pull < enough;
+}
+
+static xcmg_status find_scales(xcmg_pool *pool, const bool *pinned, xcmg_fine_level *fine)
+{
+    XCMG_SCRATCH(scratch);
+    const int32_t n = fine->modes->size;
+    double *weight = NULL;
+    XCMG_NEW(&scratch, weight, n);
+    XCMG_NEW(pool, fine->scale, n);
+    for (int m = 0; m < fine->modes->count; m++) {
+        const double *mode = xcmg_mode(fine->modes, m);
+        const double largest = xcmg_vector_largest(n, mode, fine->threads);
+        for (int32_t i = 0; largest > 0 && i < n; i++)
+            weight[i] += fabs(mode[i]) / largest;
+    }
+    double *scale = fine->scale;
+    xcmg_blocks_diagonal(fine->matrix, scale);
+    XCMG_PARALLEL_FOR(fine->threads)
+    for (int32_t i = 0; i < n; i++) {
+        const bool moves =
+            scale[i] > 0 && !(pinned && pinned[i]) && !is_held(fine->matrix, weight, i, scale[i]);
+        scale[i] = moves ? 1 / sqrt(scale[i]) : 0;
+    }
+    return XCMG_OK;
+}
+
+static xcmg_status find_aggregates(xcmg_pool *pool, const xcmg_fine_level *fine,
+                                   xcmg_aggregates *aggregates)
+{
+    XCMG_SCRATCH(scratch);
+    xcmg_graph graph;
+    XCMG_TRY(xcmg_graph_create(&scratch, fine, &graph));
+    return xcmg_aggregate(pool, &graph, aggregates);
+}
+
+xcmg_status xcmg_coarsen(xcmg_pool *pool, const xcmg_blocks *matrix, const bool *pinned,
+                         int threads, xcmg_pool *mode_pool, xcmg_modes *modes,
+                         xcmg_blocks *prolongation)
+{
+    *prolongation = (xcmg_blocks){0};
+    if (matrix->entries <= matrix->rows)
+        return XCMG_OK;
+    XCMG_SCRATCH(scratch);
+    const int block = matrix->block;
+    xcmg_fine_level fine = {matrix, modes, NULL, xcmg_blocks_threads(matrix, threads)};
+    xcmg_aggregates aggregates;
+    XCMG_TRY(find_scales(&scratch, pinned, &fine));
+    XCMG_TRY(find_aggregates(&scratch, &fine, &aggregates));
+    /* If the smoother needs no help, one empty aggregate still spares this level a factorisation.
+     */
+    aggregates.count += aggregates.count == 0;
+
+    xcmg_tentative tentative = {&aggregates, (modes->count + block - 1) / block, NULL};
+    if ((double)aggregates.count * tentative.span > least_reduction * matrix->rows)
+        return XCMG_OK;
+    xcmg_modes coarse = {modes->count, tentative.span, aggregates.count * tentative.span * block,
+                         NULL};
+    XCMG_NEW(&scratch, tentative.value, (int64_t)modes->size * tentative.span * block);
+    XCMG_NEW(mode_pool, coarse.value, (int64_t)coarse.count * coarse.size);
+    XCMG_TRY(xcmg_tentative_fill(&fine, &tentative, &coarse));
+    XCMG_TRY(xcmg_tentative_smooth(pool, &fine, &tentative, prolongation));
+    xcmg_pool_free(mode_pool, modes->value);
+    *modes = coarse;
+    return XCMG_OK;
+}

@@ -1,0 +1,110 @@
+/* On each aggregate, modes = Q C with Q'DQ = I for A's diagonal D, by Gram-Schmidt done twice. C
+ * becomes the coarse modes. A mode that depends on the earlier ones leaves a zero column in Q. */
+#include <math.h>
+
+#include "base/threads.h"
+#include "solver/aggregation/coarsen.h"
+
+/* What is left of a dependent mode, relative to its length on the aggregate. */
+static const double dependence_limit = 1e-11;
+
+typedef struct {
+    const xcmg_fine_level *fine;
+    const xcmg_tentative *tentative;
+    const xcmg_modes *coarse;
+} factoring;
+
+/* The modes on one aggregate, times the square root of D. */
+typedef struct {
+    int32_t length;
+    int32_t *unknown;
+    double *value; /* mode after mode */
+    int64_t unknown_capacity, value_capacity;
+} patch;
+
+static xcmg_status gather(xcmg_pool *pool, const factoring *all, int32_t aggregate, patch *local)
+{
+    const xcmg_aggregates *aggregates = all->tentative->aggregates;
+    const xcmg_modes *modes = all->fine->modes;
+    const int width = modes->span * all->fine->matrix->block;
+    const int64_t most = (aggregates->start[aggregate + 1] - aggregates->start[aggregate]) * width;
+    XCMG_RESERVE(pool, local->unknown, local->unknown_capacity, most);
+    XCMG_RESERVE(pool, local->value, local->value_capacity, most * modes->count);
+    local->length = 0;
+    for (int32_t k = aggregates->start[aggregate]; k < aggregates->start[aggregate + 1]; k++)
+        for (int32_t i = aggregates->member[k] * width; i < (aggregates->member[k] + 1) * width;
+             i++)
+            if (all->fine->scale[i] > 0)
+                local->unknown[local->length++] = i;
+    for (int m = 0; m < modes->count; m++)
+        for (int32_t k = 0; k < local->length; k++)
+            local->value[(int64_t)m * local->length + k] =
+                xcmg_mode(modes, m)[local->unknown[k]] / all->fine->scale[local->unknown[k]];
+    return XCMG_OK;
+}
+
+static double inner(int32_t length, const double *x, const double *y)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int32_t k = 0; k < length; k++)
+        sum += x[k] * y[k];
+    return sum;
+}
+
+/* Makes mode m orthonormal to those before it. Its coefficients are added to `coarse`. */
+static void orthonormalise(const patch *local, int m, double *coarse)
+{
+    const int32_t length = local->length;
+    double *mode = local->value + (int64_t)m * length;
+    const double before = sqrt(inner(length, mode, mode));
+    for (int pass = 0; pass < 2 * m; pass++) {
+        const double *earlier = local->value + (int64_t)(pass % m) * length;
+        const double share = inner(length, earlier, mode);
+        for (int32_t k = 0; k < length; k++)
+            mode[k] -= share * earlier[k];
+        coarse[pass % m] += share;
+    }
+    const double after = sqrt(inner(length, mode, mode));
+    coarse[m] = after > dependence_limit * before ? after : 0;
+    const double factor = coarse[m] > 0 ? 1 / after : 0;
+    for (int32_t k = 0; k < length; k++)
+        mode[k] *= factor;
+}
+
+static void scatter(const factoring *all, const patch *local)
+{
+    const int block = all->fine->matrix->block;
+    for (int32_t k = 0; k < local->length; k++) {
+        const int32_t i = local->unknown[k];
+        double *line = all->tentative->value +
+                       ((int64_t)(i / block) * all->tentative->span * block + i % block) * block;
+        for (int m = 0; m < all->coarse->count; m++)
+            line[m / block * block * block + m % block] =
+                local->value[(int64_t)m * local->length + k] * all->fine->scale[i];
+    }
+}
+
+static xcmg_status factor_aggregates(void *context, int part)
+{
+    const factoring *all = context;
+    const int32_t count = all->tentative->aggregates->count;
+    const int width = all->tentative->span * all->fine->matrix->block;
+    XCMG_SCRATCH(scratch);
+    patch local = {0};
+    const int32_t end = xcmg_part_start(count, part + 1, all->fine->threads);
+    for (int32_t a = xcmg_part_start(count, part, all->fine->threads); a < end; a++) {
+        XCMG_TRY(gather(&scratch, all, a, &local));
+        for (int m = 0; m < all->coarse->count; m++)
+            orthonormalise(&local, m, xcmg_mode(all->coarse, m) + (int64_t)a * width);
+        scatter(all, &local);
+    }
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_tentative_fill(const xcmg_fine_level *fine, const xcmg_tentative *tentative,
+                                const xcmg_modes *coarse_modes)
+{
+    factoring all = {fine, tentative, coarse_modes};
+    return xcmg_run_parts(fine->threads, factor_aggregates, &all);
+}
