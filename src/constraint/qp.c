@@ -53,13 +53,11 @@ void xcmg_qp_normalise_rows(xcmg_csr *B, double *length)
     }
 }
 
-double xcmg_qp_least_norm(const xcmg_qp *qp, const double *x)
+double xcmg_qp_least_norm(const xcmg_qp *qp, const double *values)
 {
     double energy = 0;
-    for (int32_t i = 0; i < qp->B->rows; i++) {
-        const double value = xcmg_csr_row_dot(qp->B, i, x);
-        energy += qp->weight[i] * value * value;
-    }
+    for (int32_t i = 0; i < qp->B->rows; i++)
+        energy += qp->weight[i] * values[i] * values[i];
     return 1e-5 * sqrt(energy);
 }
 

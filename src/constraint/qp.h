@@ -32,8 +32,9 @@ void xcmg_qp_weights(const xcmg_csr *B, const double *diagonal, double *weight);
 void xcmg_qp_normalise_rows(xcmg_csr *B, double *length);
 
 /* The energy norm that stands in for the iterate's where that is smaller, as it is when a body is
- * only moved rigidly. It lies far above the noise that rounding Bx puts into a correction. */
-double xcmg_qp_least_norm(const xcmg_qp *qp, const double *x);
+ * only moved rigidly. It lies far above the noise that rounding Bx puts into a correction.
+ * `values` is Bx. */
+double xcmg_qp_least_norm(const xcmg_qp *qp, const double *values);
 
 /* The number of non-zero multipliers. */
 int64_t xcmg_qp_count_active(const xcmg_qp *qp, const double *multipliers);

@@ -17,7 +17,8 @@ typedef struct {
 
 /* Counts that a method adds to the statistics. */
 typedef struct {
-    int64_t factorisations, band_unknowns, free_modes, dependent_rows;
+    int64_t factorisations, band_unknowns, free_modes, dependent_rows, fallbacks;
+    double start_seconds, band_seconds;
 } xcmg_counts;
 
 /* Keeps its address, and so do the matrices in it, for as long as a method's set-up lives. Between
@@ -27,6 +28,7 @@ typedef struct {
     const xcmg_levels *levels; /* for methods that use them; level 0 holds qp.A */
     xcmg_settings settings;
     xcmg_counts counts;
+    double *work; /* n elements for the method's use, which xcmg_task_optimality overwrites */
     struct xcmg_solver *solver;
 } xcmg_task;
 
@@ -63,6 +65,10 @@ typedef struct {
      * reports XCMG_INACCURATE if that fails. */
     xcmg_status (*solve)(void *state, xcmg_task *task, double *x, double *multipliers);
 } xcmg_method;
+
+/* The methods' names, and the method that has the name at `index`. */
+#define XCMG_METHOD_NAMES "multigrid", "qr-pgs", "semismooth-newton", "interior-point"
+const xcmg_method *xcmg_method_at(int64_t index);
 
 const xcmg_method *xcmg_multigrid_method(void);
 const xcmg_method *xcmg_qr_pgs_method(void);

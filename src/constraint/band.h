@@ -1,0 +1,44 @@
+/* The band: the nodes that B touches, and one layer of their neighbours in A.
+ *
+ * Every constraint lies inside the band, so minimising over it with all else fixed is a small QP.
+ * This file cuts that problem out of the large one. */
+#ifndef XCMG_CONSTRAINT_BAND_H
+#define XCMG_CONSTRAINT_BAND_H
+
+#include "sparse/blocks.h"
+
+typedef struct {
+    int32_t count, *node;
+    bool *touched;    /* for each node of the large problem, whether B touches it */
+    xcmg_blocks rows; /* the band's rows of the large A, whose stencils it borrows */
+
+    /* The small problem. After the band's nodes it has one more node for each extra direction,
+     * whose first unknown is the step along it. */
+    xcmg_blocks A;
+    xcmg_csr B;
+    double *diagonal;
+    int32_t extra_count;
+    double *extra, *extra_product; /* the directions z, and A z */
+} xcmg_band;
+
+/* Finds the nodes. Rows marked in `wide` add none. A must outlive the band. */
+xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_csr *B,
+                             const bool *wide, xcmg_band *band);
+
+/* Lets the small problem also move along `count` directions, stored one after another; they are
+ * altered and must outlive the band. They are how it satisfies wide rows at little energy. */
+xcmg_status xcmg_band_extend(xcmg_pool *pool, xcmg_band *band, const xcmg_blocks *A, int32_t count,
+                             double *directions, int threads);
+
+/* Forms the small problem. Without extra directions its wide rows are left empty. */
+xcmg_status xcmg_band_extract(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B, const bool *wide,
+                              int threads);
+
+/* The small problem's share of b - A x. */
+void xcmg_band_residual(const xcmg_band *band, const double *b, const double *x, double *residual,
+                        int threads);
+
+/* Adds a change of the small problem's unknowns to x. */
+void xcmg_band_add(const xcmg_band *band, const double *change, double *x, int threads);
+
+#endif

@@ -1,0 +1,163 @@
+#include "solver/multigrid/coarse.h"
+
+#include <math.h>
+
+#include "sparse/galerkin.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+static int threads_of(const xcmg_coarse *coarse)
+{
+    return coarse->task->settings.threads;
+}
+
+static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
+                                    xcmg_coarse_level *level)
+{
+    const xcmg_blocks *A = &level->matrices->A;
+    const int threads = threads_of(coarse);
+    xcmg_band *band = &level->band;
+    XCMG_TRY(xcmg_band_select(pool, A, &level->B, coarse->wide.is_wide, band));
+    XCMG_TRY(xcmg_band_extract(pool, band, &level->B, coarse->wide.is_wide, threads));
+    XCMG_NEW(pool, level->band_work, xcmg_blocks_size(&band->A));
+    XCMG_TRY(
+        xcmg_penalised_create(pool, &band->A, &band->B, band->diagonal, threads, &level->system));
+    return xcmg_smoother_create(pool, A, band->touched, threads, &level->smoother);
+}
+
+/* A coarse unknown that moves a loose body rigidly has a diagonal of pure round-off, which must not
+ * set the scale by which its pivot is judged. */
+static xcmg_status create_coarsest(xcmg_pool *pool, xcmg_coarse *coarse, xcmg_coarse_level *level)
+{
+    const xcmg_blocks *A = &level->matrices->A;
+    XCMG_NEW(pool, coarse->diagonal, level->size);
+    xcmg_qp_diagonal(A, coarse->diagonal);
+    double logarithms = 0;
+    for (int32_t j = 0; j < level->size; j++)
+        logarithms += log(coarse->diagonal[j]);
+    const double least = 1e-4 * exp(logarithms / level->size);
+    for (int32_t j = 0; j < level->size; j++)
+        coarse->diagonal[j] = fmax(coarse->diagonal[j], least);
+    return xcmg_penalised_create(pool, A, &level->B, coarse->diagonal, threads_of(coarse),
+                                 &level->system);
+}
+
+static xcmg_status create_level(xcmg_pool *pool, xcmg_coarse *coarse, int index)
+{
+    xcmg_coarse_level *level = &coarse->level[index];
+    const xcmg_coarse_level *finer = level - 1;
+    level->matrices = finer->matrices + 1;
+    level->size = xcmg_blocks_size(&level->matrices->A);
+    XCMG_TRY(xcmg_restrict_rows(pool, &finer->B, &finer->matrices->prolongation, threads_of(coarse),
+                                &level->B));
+    XCMG_NEW(pool, level->b, level->size);
+    XCMG_NEW(pool, level->x, level->size);
+    XCMG_NEW(pool, level->work, level->size);
+    return index == coarse->last ? create_coarsest(pool, coarse, level)
+                                 : create_smoothing(pool, coarse, level);
+}
+
+xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *coarse)
+{
+    const xcmg_qp *qp = &task->qp;
+    *coarse = (xcmg_coarse){.task = task, .last = task->levels->count - 1};
+    XCMG_NEW(pool, coarse->level, task->levels->count);
+    XCMG_NEW(pool, coarse->weights, qp->B->rows);
+    XCMG_NEW(pool, coarse->forces, qp->B->rows);
+    XCMG_TRY(xcmg_find_wide_rows(pool, qp->A, qp->B, &coarse->wide));
+    coarse->level[0] = (xcmg_coarse_level){
+        .matrices = task->levels->level, .size = xcmg_blocks_size(qp->A), .B = *qp->B};
+    for (int index = 1; index <= coarse->last; index++)
+        XCMG_TRY(create_level(pool, coarse, index));
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_coarse_set_weights(xcmg_coarse *coarse, int first, const double *weights)
+{
+    /* The pivot of a rigid mode sums the round-off of every fine row. */
+    const xcmg_pivot_limits limits = {fmax(1e-10, 1e-14 * coarse->level[0].size), INFINITY};
+    xcmg_vector_copy(coarse->level[0].B.rows, weights, coarse->weights, 1);
+    for (int index = first; index <= coarse->last; index++)
+        XCMG_TRY(xcmg_penalised_factorise(coarse->level[index].system, weights, 0, limits));
+    return XCMG_OK;
+}
+
+/* forces = diag(weights) B x, on the narrow rows */
+static void find_forces(xcmg_coarse *coarse, const xcmg_coarse_level *level)
+{
+    for (int32_t i = 0; i < level->B.rows; i++)
+        coarse->forces[i] = coarse->weights[i] > 0 && !coarse->wide.is_wide[i]
+                                ? coarse->weights[i] * xcmg_csr_row_dot(&level->B, i, level->x)
+                                : 0;
+}
+
+static void solve_band(xcmg_coarse *coarse, xcmg_coarse_level *level)
+{
+    xcmg_band_residual(&level->band, level->b, level->x, level->band_work, threads_of(coarse));
+    find_forces(coarse, level);
+    xcmg_csr_add_transposed(&level->band.B, -1, coarse->forces, level->band_work);
+    xcmg_penalised_solve(level->system, level->band_work);
+    xcmg_band_add(&level->band, level->band_work, level->x, threads_of(coarse));
+}
+
+/* Improves the level's x by one symmetric cycle. */
+static void improve(xcmg_coarse *coarse, int index)
+{
+    xcmg_coarse_level *level = &coarse->level[index];
+    const xcmg_settings *settings = &coarse->task->settings;
+    xcmg_smoother_sweep(level->smoother, XCMG_FORWARD, settings->pre_sweeps, level->b, level->x);
+    solve_band(coarse, level);
+    xcmg_blocks_residual(&level->matrices->A, level->b, level->x, level->work, settings->threads);
+    find_forces(coarse, level);
+    xcmg_csr_add_transposed(&level->B, -1, coarse->forces, level->work);
+    xcmg_coarse_correct(coarse, index, level->work, level->x);
+    solve_band(coarse, level);
+    xcmg_smoother_sweep(level->smoother, XCMG_BACKWARD, settings->post_sweeps, level->b, level->x);
+}
+
+void xcmg_coarse_cycle(xcmg_coarse *coarse, int level)
+{
+    xcmg_coarse_level *own = &coarse->level[level];
+    if (level == coarse->last) {
+        xcmg_vector_copy(own->size, own->b, own->x, threads_of(coarse));
+        xcmg_penalised_solve(own->system, own->x);
+    } else {
+        xcmg_vector_zero(own->size, own->x, threads_of(coarse));
+        improve(coarse, level);
+    }
+}
+
+void xcmg_coarse_correct(xcmg_coarse *coarse, int level, const double *residual, double *x)
+{
+    const xcmg_level *matrices = coarse->level[level].matrices;
+    const xcmg_coarse_level *below = &coarse->level[level + 1];
+    xcmg_blocks_multiply(&matrices->restriction, residual, below->b, threads_of(coarse));
+    xcmg_coarse_cycle(coarse, level + 1);
+    for (int visit = 1; level + 1 < coarse->last && visit < coarse->task->settings.visits; visit++)
+        improve(coarse, level + 1);
+    xcmg_blocks_apply(&matrices->prolongation, 1, below->x, x, x, threads_of(coarse));
+}
+
+void xcmg_coarse_restrict_fully(xcmg_coarse *coarse, const double *fine)
+{
+    for (int index = 0; index < coarse->last; index++)
+        xcmg_blocks_multiply(&coarse->level[index].matrices->restriction,
+                             index == 0 ? fine : coarse->level[index].b, coarse->level[index + 1].b,
+                             threads_of(coarse));
+}
+
+void xcmg_coarse_prolong_fully(xcmg_coarse *coarse, const double *coarsest, double *fine)
+{
+    for (int index = coarse->last - 1; index >= 0; index--)
+        xcmg_blocks_multiply(&coarse->level[index].matrices->prolongation,
+                             index == coarse->last - 1 ? coarsest : coarse->level[index + 1].x,
+                             index == 0 ? fine : coarse->level[index].x, threads_of(coarse));
+}
+
+int64_t xcmg_coarse_factorisations(const xcmg_coarse *coarse)
+{
+    int64_t count = 0;
+    for (int index = 1; index <= coarse->last; index++)
+        count += xcmg_penalised_factorisations(coarse->level[index].system);
+    return count;
+}

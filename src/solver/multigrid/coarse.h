@@ -1,0 +1,54 @@
+/* The linear cycle on the coarse levels.
+ *
+ * Level l works with A_l + B_l' diag(weights) B_l, where B_l = B T...T. The weights on the active
+ * rows keep the correction near the active face, as truncation would, yet change only entries
+ * inside the level's band. So A_l and its smoother never change, and the band takes the rest. */
+#ifndef XCMG_SOLVER_MULTIGRID_COARSE_H
+#define XCMG_SOLVER_MULTIGRID_COARSE_H
+
+#include "constraint/band.h"
+#include "constraint/penalised.h"
+#include "constraint/wide_rows.h"
+#include "solver/method.h"
+#include "sparse/smoother.h"
+
+typedef struct {
+    const xcmg_level *matrices;
+    int32_t size;
+    xcmg_csr B;
+    double *b, *x, *work;
+    xcmg_penalised *system; /* of the band, or of all of the coarsest level */
+
+    xcmg_smoother *smoother;
+    xcmg_band band;
+    double *band_work;
+} xcmg_coarse_level;
+
+typedef struct {
+    xcmg_task *task;
+    int last;                 /* the coarsest level */
+    xcmg_coarse_level *level; /* level 0, the finest, has only its matrices and B */
+    xcmg_wide_rows wide;      /* these act on the coarsest level alone */
+    double *diagonal;         /* of the coarsest level */
+    double *weights, *forces;
+} xcmg_coarse;
+
+xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *coarse);
+
+/* Takes new weights on levels `first` to the coarsest. */
+xcmg_status xcmg_coarse_set_weights(xcmg_coarse *coarse, int first, const double *weights);
+
+/* Sets a level's x from its b by one cycle. */
+void xcmg_coarse_cycle(xcmg_coarse *coarse, int level);
+
+/* Adds to x, on `level`, the coarser levels' correction for its residual. */
+void xcmg_coarse_correct(xcmg_coarse *coarse, int level, const double *residual, double *x);
+
+/* Carry a vector from the finest level to the coarsest one's b, and from the coarsest level to the
+ * finest. Both overwrite vectors of the levels between. */
+void xcmg_coarse_restrict_fully(xcmg_coarse *coarse, const double *fine);
+void xcmg_coarse_prolong_fully(xcmg_coarse *coarse, const double *coarsest, double *fine);
+
+int64_t xcmg_coarse_factorisations(const xcmg_coarse *coarse);
+
+#endif

@@ -1,0 +1,28 @@
+/* The finest level's band problem: the only place where the bounds are enforced. */
+#ifndef XCMG_SOLVER_MULTIGRID_CONTACT_H
+#define XCMG_SOLVER_MULTIGRID_CONTACT_H
+
+#include "constraint/lagrangian.h"
+#include "solver/multigrid/coarse.h"
+
+typedef struct {
+    xcmg_task *task;
+    xcmg_band band;
+    xcmg_qp qp; /* for a change on the band */
+    xcmg_lagrangian solver;
+    double *load, *lower, *upper, *weight, *change, *former;
+} xcmg_contact;
+
+/* Must stay where it is. Overwrites the coarse levels' weights and vectors. */
+xcmg_status xcmg_contact_create(xcmg_pool *pool, xcmg_coarse *coarse, xcmg_contact *contact);
+
+xcmg_status xcmg_contact_reset(xcmg_contact *contact);
+
+/* Minimises over the band at the point x + step, where `values` is Bx, and `residual` is
+ * b - Ax - B'multipliers. Updates the step, the multipliers and the residual. */
+xcmg_status xcmg_contact_solve(xcmg_contact *contact, const double *values, double *step,
+                               double *multipliers, double *residual);
+
+int64_t xcmg_contact_factorisations(const xcmg_contact *contact);
+
+#endif

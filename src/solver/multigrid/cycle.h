@@ -1,0 +1,14 @@
+/* The default method's cycles, for a problem with more than one level. */
+#ifndef XCMG_SOLVER_MULTIGRID_CYCLE_H
+#define XCMG_SOLVER_MULTIGRID_CYCLE_H
+
+#include "solver/method.h"
+
+typedef struct xcmg_cycles xcmg_cycles;
+
+xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **cycles);
+
+/* XCMG_INACCURATE means that the cycles have stalled. */
+xcmg_status xcmg_cycles_solve(xcmg_cycles *cycles, double *x, double *multipliers);
+
+#endif

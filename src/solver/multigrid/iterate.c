@@ -1,0 +1,188 @@
+#include "solver/multigrid/iterate.h"
+
+#include <math.h>
+
+#include "base/threads.h"
+#include "constraint/certificates.h"
+#include "constraint/line_search.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_iterate *iterate)
+{
+    const int32_t n = xcmg_blocks_size(task->qp.A), m = task->qp.B->rows;
+    *iterate = (xcmg_iterate){.task = task, .size = n};
+    XCMG_NEW(pool, iterate->residual, n);
+    XCMG_NEW(pool, iterate->step, n);
+    XCMG_NEW(pool, iterate->direction, n);
+    XCMG_NEW(pool, iterate->direction_product, n);
+    XCMG_NEW(pool, iterate->values, m);
+    XCMG_NEW(pool, iterate->change, m);
+    XCMG_NEW(pool, iterate->direction_change, m);
+    iterate->product = task->work;
+    return XCMG_OK;
+}
+
+void xcmg_iterate_refresh(xcmg_iterate *iterate)
+{
+    const xcmg_qp *qp = &iterate->task->qp;
+    const int threads = iterate->task->settings.threads;
+    if (xcmg_vector_largest(iterate->size, iterate->x, threads) == 0)
+        xcmg_vector_copy(iterate->size, qp->b, iterate->residual, threads);
+    else
+        xcmg_blocks_residual(qp->A, qp->b, iterate->x, iterate->residual, threads);
+    xcmg_csr_add_transposed(qp->B, -1, iterate->multipliers, iterate->residual);
+    xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
+    xcmg_vector_zero(iterate->size, iterate->step, threads);
+    iterate->curvature = 0;
+}
+
+/* The passes below each read several long vectors, so each does all that it can in one go. */
+typedef struct {
+    double sum[4];
+} sums;
+
+typedef sums (*pass)(const xcmg_iterate *iterate, int32_t first, int32_t end, const double *factor);
+
+static sums run_pass(const xcmg_iterate *iterate, pass body, const double *factor)
+{
+    const int32_t n = iterate->size;
+    const int parts = xcmg_threads_for(iterate->task->settings.threads, 4 * (int64_t)n);
+    sums partial[XCMG_MAX_THREADS], total = {{0}};
+    XCMG_PARALLEL_FOR(parts)
+    for (int part = 0; part < parts; part++)
+        partial[part] = body(iterate, xcmg_part_start(n, part, parts),
+                             xcmg_part_start(n, part + 1, parts), factor);
+    for (int part = 0; part < parts; part++)
+        for (int k = 0; k < 4; k++)
+            total.sum[k] += partial[part].sum[k];
+    return total;
+}
+
+static sums step_pass(const xcmg_iterate *iterate, int32_t first, int32_t end, const double *unused)
+{
+    (void)unused;
+    double *x = iterate->x, *d = iterate->step, *r = iterate->residual;
+    const double *next = iterate->product;
+    double energy = 0;
+#pragma omp simd reduction(+ : energy)
+    for (int32_t j = first; j < end; j++) {
+        energy += d[j] * (r[j] - next[j]);
+        x[j] += d[j];
+        r[j] = next[j];
+        d[j] = 0;
+    }
+    return (sums){{energy}};
+}
+
+double xcmg_iterate_take_step(xcmg_iterate *iterate)
+{
+    const double energy = run_pass(iterate, step_pass, NULL).sum[0];
+    xcmg_csr_multiply(iterate->task->qp.B, iterate->x, iterate->values);
+    iterate->curvature = 0;
+    return sqrt(fabs(energy));
+}
+
+static sums dot_pass(const xcmg_iterate *iterate, int32_t first, int32_t end, const double *unused)
+{
+    (void)unused;
+    const double *d = iterate->step, *q = iterate->product, *r = iterate->residual;
+    const double *p = iterate->direction;
+    double rd = 0, qd = 0, rp = 0, qp = 0;
+#pragma omp simd reduction(+ : rd, qd, rp, qp)
+    for (int32_t j = first; j < end; j++) {
+        rd += r[j] * d[j];
+        qd += q[j] * d[j];
+        rp += r[j] * p[j];
+        qp += q[j] * p[j];
+    }
+    return (sums){{rd, qd, rp, qp}};
+}
+
+/* p = d + factor[1] p, x += factor[0] p */
+static sums move_pass(const xcmg_iterate *iterate, int32_t first, int32_t end, const double *factor)
+{
+    double *x = iterate->x, *r = iterate->residual, *d = iterate->step;
+    double *p = iterate->direction, *Ap = iterate->direction_product;
+    const double *q = iterate->product, *b = iterate->task->qp.b;
+    const double length = factor[0], share = factor[1];
+    double xb = 0, xr = 0;
+#pragma omp simd reduction(+ : xb, xr)
+    for (int32_t j = first; j < end; j++) {
+        p[j] = d[j] + share * p[j];
+        Ap[j] = q[j] + share * Ap[j];
+        x[j] += length * p[j];
+        r[j] -= length * Ap[j];
+        d[j] = 0;
+        xb += x[j] * b[j];
+        xr += x[j] * r[j];
+    }
+    return (sums){{xb, xr}};
+}
+
+/* A move by `length` along d + share p. */
+typedef struct {
+    double length, share, curvature;
+} move;
+
+/* On the face the multipliers do no work, and leaving them out leaves out their round-off too. */
+static move conjugate_move(xcmg_iterate *iterate, sums dots)
+{
+    const xcmg_qp *qp = &iterate->task->qp;
+    const double descent = dots.sum[0], curvature = dots.sum[1];
+    if (iterate->curvature > 0) {
+        const double share = -dots.sum[3] / iterate->curvature;
+        const double reduced = curvature + share * dots.sum[3];
+        const double length = (descent + share * dots.sum[2]) / reduced;
+        xcmg_vector_combine(qp->B->rows, 1, iterate->change, share, iterate->direction_change, 1);
+        if (reduced > 1e-10 * curvature && length > 0 &&
+            length <= xcmg_feasible_step(qp, iterate->values, iterate->direction_change,
+                                         iterate->multipliers))
+            return (move){length, share, reduced};
+    }
+    xcmg_vector_copy(qp->B->rows, iterate->change, iterate->direction_change, 1);
+    const double longest =
+        fmax(1, xcmg_feasible_step(qp, iterate->values, iterate->change, iterate->multipliers));
+    /* Without descent the step is round-off, or only restores feasibility. */
+    return (move){descent > 0 && curvature > 0 ? fmin(descent / curvature, longest) : 1, 0,
+                  curvature};
+}
+
+/* Both ends of the step are feasible, and so is all between. */
+static move bounded_move(const xcmg_iterate *iterate, sums dots)
+{
+    const double descent = dots.sum[0] + xcmg_vector_dot(iterate->task->qp.B->rows,
+                                                         iterate->multipliers, iterate->change, 1);
+    const double curvature = dots.sum[1];
+    return (move){descent > 0 && descent < curvature ? descent / curvature : 1, 0, curvature};
+}
+
+xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm)
+{
+    const xcmg_qp *qp = &iterate->task->qp;
+    xcmg_blocks_multiply(qp->A, iterate->step, iterate->product, iterate->task->settings.threads);
+    xcmg_csr_multiply(qp->B, iterate->step, iterate->change);
+    const sums dots = run_pass(iterate, dot_pass, NULL);
+    if (!isfinite(dots.sum[0] + dots.sum[1]))
+        return XCMG_FAIL(XCMG_INACCURATE, "the iteration overflowed");
+    if (dots.sum[1] <= 1e-3 * dots.sum[0] || dots.sum[1] < 0)
+        XCMG_TRY(xcmg_check_ray(qp, iterate->step, dots.sum[1]));
+    const move chosen = on_face ? conjugate_move(iterate, dots) : bounded_move(iterate, dots);
+    const sums work = run_pass(iterate, move_pass, (double[]){chosen.length, chosen.share});
+    iterate->load_work = work.sum[0];
+    iterate->residual_work = work.sum[1];
+    iterate->curvature = on_face ? chosen.curvature : 0;
+    xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
+    *norm = chosen.length * sqrt(fabs(chosen.curvature));
+    return XCMG_OK;
+}
+
+xcmg_progress xcmg_iterate_progress(const xcmg_iterate *iterate, double correction)
+{
+    const xcmg_qp *qp = &iterate->task->qp;
+    const double energy = iterate->load_work - iterate->residual_work -
+                          xcmg_vector_dot(qp->B->rows, iterate->multipliers, iterate->values, 1);
+    return (xcmg_progress){
+        correction, fmax(sqrt(fmax(energy, 0)), xcmg_qp_least_norm(qp, iterate->values)),
+        energy / 2 - iterate->load_work, xcmg_qp_count_active(qp, iterate->multipliers)};
+}

@@ -1,0 +1,53 @@
+/* The default method: cycles where there are levels, and the direct solver where there are none or
+ * the cycles stall. */
+#include "solver/multigrid/cycle.h"
+#include "solver/multigrid/direct.h"
+#include "sparse/vector.h"
+
+typedef struct {
+    xcmg_pool *pool;
+    xcmg_cycles *cycles;
+    xcmg_direct *direct;
+} multigrid;
+
+static xcmg_status set_up(xcmg_pool *pool, xcmg_task *task, void **state)
+{
+    multigrid *method = NULL;
+    XCMG_NEW(pool, method, 1);
+    method->pool = pool;
+    *state = method;
+    return task->levels->count > 1 ? xcmg_cycles_create(pool, task, &method->cycles)
+                                   : xcmg_direct_create(pool, task, &method->direct);
+}
+
+/* Begins afresh, since stalled cycles may have carried x far along a direction of no energy. */
+static xcmg_status rescue(multigrid *method, xcmg_task *task, double *x, double *multipliers)
+{
+    const xcmg_blocks *A = task->qp.A;
+    if (A->entries * A->block * A->block > 50000000) /* not worth even the analysis */
+        return XCMG_OK;
+    if (!method->direct)
+        XCMG_TRY(xcmg_direct_create(method->pool, task, &method->direct));
+    if (!xcmg_direct_is_affordable(method->direct))
+        return XCMG_OK;
+    task->counts.fallbacks++;
+    xcmg_vector_zero(xcmg_blocks_size(A), x, task->settings.threads);
+    xcmg_vector_zero(task->qp.B->rows, multipliers, 1);
+    return xcmg_direct_solve(method->direct, x, multipliers);
+}
+
+static xcmg_status solve(void *state, xcmg_task *task, double *x, double *multipliers)
+{
+    multigrid *method = state;
+    if (!method->cycles)
+        return xcmg_direct_solve(method->direct, x, multipliers);
+    const xcmg_status status = xcmg_cycles_solve(method->cycles, x, multipliers);
+    return status == XCMG_INACCURATE ? rescue(method, task, x, multipliers) : status;
+}
+
+const xcmg_method *xcmg_multigrid_method(void)
+{
+    static const xcmg_method method = {
+        .uses_levels = true, .sweeps = 2, .visits = 1, .set_up = set_up, .solve = solve};
+    return &method;
+}

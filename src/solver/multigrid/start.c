@@ -1,0 +1,173 @@
+/* Level l minimises J_l(x) + sum_i (h / h_l) weight_i excess_i(B_l x)^2 / 2. A coarse level cannot
+ * meet all the fine rows, and the factor h / h_l makes each as soft as one of that level's cells.
+ */
+#include "solver/multigrid/start.h"
+
+#include <math.h>
+
+#include "constraint/certificates.h"
+#include "constraint/line_search.h"
+#include "constraint/newton.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+enum {
+    NEWTON_STEPS = 2,  /* on each level between the coarsest and the finest */
+    PROXIMAL_STEPS = 6 /* on a singular coarsest level */
+};
+
+static const double proximal_shift = 1e-9;
+
+typedef struct {
+    xcmg_coarse *coarse;
+    const xcmg_qp *fine;
+    int threads;
+    double *load[2 * XCMG_MAX_LEVELS];
+    double *penalty, *weights, *values, *change, *forces;
+} nesting;
+
+/* The penalised problem of one level. */
+static xcmg_qp level_problem(const nesting *nest, int index)
+{
+    const xcmg_coarse_level *level = &nest->coarse->level[index];
+    const double dimension = level->matrices->A.block == 3 ? 3 : 2;
+    const double softness = pow((double)level->size / nest->coarse->level[0].size, 1 / dimension);
+    for (int32_t i = 0; i < level->B.rows; i++)
+        nest->penalty[i] = softness * nest->fine->weight[i];
+    return (xcmg_qp){&level->matrices->A, nest->load[index],      &level->B,    nest->fine->lower,
+                     nest->fine->upper,   nest->coarse->diagonal, nest->penalty};
+}
+
+static void find_forces(const nesting *nest, const xcmg_qp *qp, const double *x)
+{
+    xcmg_csr_multiply(qp->B, x, nest->values);
+    for (int32_t i = 0; i < qp->B->rows; i++)
+        nest->forces[i] = qp->weight[i] * xcmg_excess(nest->values[i], qp->lower[i], qp->upper[i]);
+}
+
+/* A proximal step that the shift alone limits is a candidate for an unbounded direction. */
+static xcmg_status check_step(const nesting *nest, const double *step, double *ray, double *work)
+{
+    const xcmg_qp *fine = nest->fine;
+    xcmg_coarse_prolong_fully(nest->coarse, step, ray);
+    xcmg_blocks_multiply(fine->A, ray, work, nest->threads);
+    return xcmg_check_ray(fine, ray,
+                          xcmg_vector_dot(xcmg_blocks_size(fine->A), ray, work, nest->threads));
+}
+
+/* Whether the force of the shift on this step matters beside the load. */
+static bool is_held_back(const xcmg_qp *qp, const double *step, double load)
+{
+    double force = 0;
+    for (int32_t j = 0; j < xcmg_blocks_size(qp->A); j++)
+        force += proximal_shift * qp->diagonal[j] * fabs(step[j]);
+    return force > 1e-9 * load;
+}
+
+/* Makes `qp` the problem for a further change, after the step that Newton's method has found. */
+static void advance(xcmg_qp *qp, const xcmg_newton *newton, double *load, double *lower,
+                    double *upper)
+{
+    xcmg_blocks_residual(qp->A, load, newton->x, load, 1);
+    for (int32_t i = 0; i < qp->B->rows; i++) {
+        lower[i] = qp->lower[i] - newton->values[i];
+        upper[i] = qp->upper[i] - newton->values[i];
+    }
+    qp->lower = lower;
+    qp->upper = upper;
+}
+
+static xcmg_status solve_coarsest(const nesting *nest, bool singular, double *x, double *ray,
+                                  double *work)
+{
+    XCMG_SCRATCH(scratch);
+    const int last = nest->coarse->last;
+    const xcmg_coarse_level *level = &nest->coarse->level[last];
+    xcmg_qp qp = level_problem(nest, last);
+    xcmg_newton newton;
+    XCMG_TRY(xcmg_newton_create(&scratch, &qp, level->system, nest->threads, &newton));
+    double load = 0;
+    for (int32_t j = 0; j < level->size; j++)
+        load += fabs(qp.b[j]);
+    /* Rows that touch begin as active: a loose body would otherwise fly off in the first step. */
+    for (int32_t i = 0; i < qp.B->rows; i++)
+        newton.side[i] = (int8_t)(qp.upper[i] <= 0 ? 1 : -(qp.lower[i] >= 0));
+    for (int step = 1; step <= PROXIMAL_STEPS; step++) {
+        XCMG_TRY(xcmg_newton_minimise(&newton, &qp, singular ? proximal_shift : 0, 50));
+        xcmg_vector_combine(level->size, 1, newton.x, 1, x, 1);
+        if (!singular || load == 0 || !is_held_back(&qp, newton.x, load))
+            break;
+        if (step > 2)
+            XCMG_TRY(check_step(nest, newton.x, ray, work));
+        advance(&qp, &newton, nest->load[last], nest->values, nest->change);
+    }
+    find_forces(
+        nest,
+        &(xcmg_qp){
+            .B = qp.B, .lower = nest->fine->lower, .upper = nest->fine->upper, .weight = qp.weight},
+        x);
+    return XCMG_OK;
+}
+
+/* One Newton step: a cycle for the rows that now carry a force, and an exact line search. */
+static xcmg_status improve(const nesting *nest, int index, double *x)
+{
+    const xcmg_coarse_level *level = &nest->coarse->level[index];
+    const xcmg_qp qp = level_problem(nest, index);
+    find_forces(nest, &qp, x);
+    for (int32_t i = 0; i < qp.B->rows; i++)
+        nest->weights[i] = nest->forces[i] != 0 || qp.lower[i] == qp.upper[i] ? qp.weight[i] : 0;
+    XCMG_TRY(xcmg_coarse_set_weights(nest->coarse, index, nest->weights));
+    xcmg_blocks_residual(qp.A, qp.b, x, level->b, nest->threads);
+    xcmg_csr_add_transposed(qp.B, -1, nest->forces, level->b);
+    xcmg_coarse_cycle(nest->coarse, index);
+    xcmg_blocks_multiply(qp.A, level->x, level->work, nest->threads);
+    xcmg_csr_multiply(qp.B, level->x, nest->change);
+    const double descent = xcmg_vector_dot(level->size, level->b, level->x, nest->threads) +
+                           xcmg_vector_dot(qp.B->rows, nest->forces, nest->change, 1);
+    const double curvature = xcmg_vector_dot(level->size, level->work, level->x, nest->threads);
+    const double step =
+        xcmg_penalty_step(&qp, nest->values, nest->change, descent, fmax(curvature, 0));
+    xcmg_vector_combine(level->size, fmin(step, 2), level->x, 1, x, nest->threads);
+    find_forces(nest, &qp, x);
+    return XCMG_OK;
+}
+
+static xcmg_status prepare(xcmg_pool *pool, nesting *nest)
+{
+    const int32_t m = nest->fine->B->rows;
+    XCMG_NEW(pool, nest->penalty, m);
+    XCMG_NEW(pool, nest->weights, m);
+    XCMG_NEW(pool, nest->values, m);
+    XCMG_NEW(pool, nest->change, m);
+    xcmg_coarse_restrict_fully(nest->coarse, nest->fine->b);
+    for (int index = 1; index <= nest->coarse->last; index++) {
+        const xcmg_coarse_level *level = &nest->coarse->level[index];
+        XCMG_NEW(pool, nest->load[index], level->size);
+        xcmg_vector_copy(level->size, level->b, nest->load[index], nest->threads);
+    }
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_nested_start(xcmg_coarse *coarse, const xcmg_qp *qp, bool singular, double *change,
+                              double *multipliers, double *work)
+{
+    XCMG_SCRATCH(scratch);
+    nesting nest = {.coarse = coarse, .fine = qp, .threads = coarse->task->settings.threads};
+    nest.forces = multipliers;
+    XCMG_TRY(prepare(&scratch, &nest));
+    double *x = NULL;
+    XCMG_NEW(&scratch, x, coarse->level[coarse->last].size);
+    XCMG_TRY(solve_coarsest(&nest, singular, x, change, work));
+    for (int index = coarse->last - 1; index > 0; index--) {
+        const double *coarser = x;
+        XCMG_NEW(&scratch, x, coarse->level[index].size);
+        xcmg_blocks_multiply(&coarse->level[index].matrices->prolongation, coarser, x,
+                             nest.threads);
+        /* The levels between cannot hold a wide row. */
+        for (int step = 0; coarse->wide.count == 0 && step < NEWTON_STEPS; step++)
+            XCMG_TRY(improve(&nest, index, x));
+    }
+    xcmg_blocks_multiply(&coarse->level[0].matrices->prolongation, x, change, nest.threads);
+    return XCMG_OK;
+}

@@ -1,0 +1,135 @@
+#include "solver/pins.h"
+
+#include <math.h>
+
+#include "base/threads.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+static const double dominance = 1e4;
+
+/* The sum of a row's magnitudes off the diagonal, or as much of it as first exceeds `limit`. */
+static double off_diagonal(const xcmg_blocks *A, int32_t unknown, double limit)
+{
+    const int64_t block = A->block, r = unknown % A->block;
+    const xcmg_row row = xcmg_blocks_row(A, unknown / A->block);
+    double sum = 0;
+    for (int64_t k = 0; k < row.count && sum <= limit; k++)
+        for (int64_t c = 0; c < block; c++)
+            if ((row.base + row.offset[k]) * block + c != unknown)
+                sum += fabs(row.value[(k * block + r) * block + c]);
+    return sum;
+}
+
+static bool mark_range(const xcmg_blocks *A, int32_t first, int32_t end, bool *decoupled)
+{
+    bool changed = false, mark[XCMG_MAX_BLOCK] = {false};
+    for (int32_t node = first; node < end; node++) {
+        if (node == first || !xcmg_blocks_repeats(A, node, node - 1, 1)) {
+            const double *own = xcmg_blocks_find(A, node, node);
+            for (int c = 0; c < A->block; c++) {
+                const double limit = own ? own[c * A->block + c] / dominance : 0;
+                mark[c] = limit > 0 && off_diagonal(A, node * A->block + c, limit) <= limit;
+            }
+        }
+        for (int c = 0; c < A->block; c++) {
+            changed |= decoupled[node * A->block + c] != mark[c];
+            decoupled[node * A->block + c] = mark[c];
+        }
+    }
+    return changed;
+}
+
+bool xcmg_find_decoupled(const xcmg_blocks *A, bool *decoupled, int threads)
+{
+    const int parts = xcmg_blocks_threads(A, threads);
+    bool changed[XCMG_MAX_THREADS], any = false;
+    XCMG_PARALLEL_FOR(parts)
+    for (int part = 0; part < parts; part++)
+        changed[part] = mark_range(A, xcmg_part_start(A->rows, part, parts),
+                                   xcmg_part_start(A->rows, part + 1, parts), decoupled);
+    for (int part = 0; part < parts; part++)
+        any |= changed[part];
+    return any;
+}
+
+/* Under a row of B, a decoupled unknown is free unless it is far stiffer than what else B touches:
+ * a penalty on a row of A is plain from a lesser ratio than a lone diagonal entry is. */
+static void release_constrained(const xcmg_blocks *A, const xcmg_csr *B, const double *diagonal,
+                                bool *pinned)
+{
+    const int64_t entries = B->start[B->rows];
+    double softest = INFINITY;
+    for (int64_t k = 0; k < entries; k++)
+        softest = diagonal[B->column[k]] < softest ? diagonal[B->column[k]] : softest;
+    for (int64_t k = 0; k < entries; k++) {
+        const int32_t j = B->column[k];
+        if (pinned[j] && diagonal[j] < 1e14 * softest)
+            pinned[j] = diagonal[j] >= dominance * softest && off_diagonal(A, j, 0) > 0;
+    }
+}
+
+xcmg_status xcmg_pins_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_csr *B,
+                             const double *diagonal, xcmg_pins *pins)
+{
+    const int32_t n = xcmg_blocks_size(A);
+    XCMG_NEW(pool, pins->pinned, n);
+    for (int32_t j = 0; j < n; j++)
+        pins->pinned[j] = pins->decoupled[j];
+    release_constrained(A, B, diagonal, pins->pinned);
+    int64_t capacity = 0;
+    pins->unknown = NULL;
+    pins->count = 0;
+    double stiffness = 0;
+    for (int32_t j = 0; j < n; j++)
+        if (pins->pinned[j]) {
+            XCMG_RESERVE(pool, pins->unknown, capacity, pins->count + 1);
+            pins->unknown[pins->count++] = j;
+        } else if (diagonal[j] > stiffness) {
+            stiffness = diagonal[j];
+        }
+    pins->stiffness = stiffness;
+    return XCMG_OK;
+}
+
+bool xcmg_pins_have_values(const xcmg_pins *pins, const double *b)
+{
+    for (int32_t k = 0; k < pins->count; k++)
+        if (b[pins->unknown[k]] != 0)
+            return true;
+    return false;
+}
+
+/* The sum over a row of A without its diagonal. */
+static double coupling(const xcmg_blocks *A, int32_t unknown, const double *x)
+{
+    const int64_t block = A->block, r = unknown % A->block;
+    const xcmg_row row = xcmg_blocks_row(A, unknown / A->block);
+    double sum = 0;
+    for (int64_t k = 0; k < row.count; k++)
+        for (int64_t c = 0; c < block; c++) {
+            const int64_t column = (row.base + row.offset[k]) * block + c;
+            sum += column == unknown ? 0 : row.value[(k * block + r) * block + c] * x[column];
+        }
+    return sum;
+}
+
+void xcmg_pins_shift(const xcmg_pins *pins, const xcmg_blocks *A, const double *diagonal,
+                     const double *b, double *values, double *load, int threads)
+{
+    xcmg_vector_zero(xcmg_blocks_size(A), values, threads);
+    for (int32_t k = 0; k < pins->count; k++)
+        values[pins->unknown[k]] = b[pins->unknown[k]] / diagonal[pins->unknown[k]];
+    xcmg_blocks_residual(A, b, values, load, threads);
+    /* On a pinned row b and the diagonal's term cancel, and must leave no round-off behind. */
+    for (int32_t k = 0; k < pins->count; k++)
+        load[pins->unknown[k]] = -coupling(A, pins->unknown[k], values);
+}
+
+void xcmg_pins_tame(const xcmg_pins *pins, int32_t n, const double *diagonal, double *x)
+{
+    const double most = 100 * pins->stiffness * xcmg_vector_largest(n, x, 1);
+    for (int32_t k = 0; k < pins->count; k++)
+        if (fabs(x[pins->unknown[k]]) * diagonal[pins->unknown[k]] > most)
+            x[pins->unknown[k]] = 0;
+}

@@ -1,0 +1,127 @@
+/* Keeps the set-up in step with the problem, and redoes only the layers that a change outdates. */
+#include "base/clock.h"
+#include "solver/solver.h"
+#include "sparse/convert.h"
+
+void xcmg_solver_outdate(xcmg_solver *solver, xcmg_layer layer)
+{
+    for (int k = XCMG_LAYERS - 1; k >= (int)layer; k--)
+        xcmg_pool_release(&solver->layer_pool[k]);
+    if (solver->ready > (int)layer)
+        solver->ready = (int)layer;
+}
+
+static void notice_changes(xcmg_solver *solver)
+{
+    const xcmg_revision now = solver->problem->revision;
+    const int threads = solver->task.settings.threads;
+    if (now.pattern != solver->seen.pattern || threads != solver->seen_threads ||
+        solver->options.direct_limit != solver->seen_direct_limit) {
+        xcmg_solver_outdate(solver, XCMG_LAYER_MATRIX);
+        xcmg_levels_release(&solver->levels);
+    }
+    if (now.values != solver->seen.values) {
+        xcmg_solver_outdate(solver, XCMG_LAYER_MATRIX);
+        solver->levels_outdated = true;
+    }
+    if (now.rows != solver->seen.rows)
+        xcmg_solver_outdate(solver, XCMG_LAYER_ROWS);
+    if (solver->options.method != solver->seen_method)
+        xcmg_solver_outdate(solver, XCMG_LAYER_METHOD);
+    /* Frees whatever a failed set-up left in its layer. */
+    xcmg_solver_outdate(solver, (xcmg_layer)solver->ready);
+    solver->seen = now;
+    solver->seen_threads = threads;
+    solver->seen_method = solver->options.method;
+    solver->seen_direct_limit = solver->options.direct_limit;
+}
+
+static xcmg_status set_up_matrix(xcmg_pool *pool, xcmg_solver *solver)
+{
+    const xcmg_blocks *A = &solver->problem->A->blocks;
+    const int32_t n = solver->problem->unknowns;
+    if (!solver->pins.decoupled) /* kept, to see whether new values change it */
+        XCMG_NEW(&solver->pool, solver->pins.decoupled, n);
+    if (xcmg_find_decoupled(A, solver->pins.decoupled, solver->task.settings.threads))
+        xcmg_levels_release(&solver->levels);
+    XCMG_NEW(pool, solver->diagonal, n);
+    XCMG_NEW(pool, solver->x, n);
+    XCMG_NEW(pool, solver->task.work, n);
+    solver->prescribed = solver->load = NULL;
+    xcmg_qp_diagonal(A, solver->diagonal);
+    return XCMG_OK;
+}
+
+static xcmg_status set_up_rows(xcmg_pool *pool, xcmg_solver *solver)
+{
+    const xcmg_problem *problem = solver->problem;
+    const int32_t m = problem->constraints;
+    XCMG_TRY(problem->B ? xcmg_blocks_to_csr(pool, &problem->B->blocks, &solver->B)
+                        : xcmg_csr_create(pool, 0, problem->unknowns, 0, &solver->B));
+    XCMG_NEW(pool, solver->row_length, m);
+    XCMG_NEW(pool, solver->weight, m);
+    XCMG_NEW(pool, solver->multipliers, m);
+    XCMG_NEW(pool, solver->lower, m);
+    XCMG_NEW(pool, solver->upper, m);
+    xcmg_qp_normalise_rows(&solver->B, solver->row_length);
+    xcmg_qp_weights(&solver->B, solver->diagonal, solver->weight);
+    return xcmg_pins_select(pool, &problem->A->blocks, &solver->B, solver->diagonal, &solver->pins);
+}
+
+static xcmg_status update_levels(xcmg_solver *solver)
+{
+    const xcmg_levels_input input = {.problem = solver->problem,
+                                     .hierarchy = solver->hierarchy,
+                                     .pinned = solver->pins.decoupled,
+                                     .direct_limit = solver->options.direct_limit,
+                                     .threads = solver->task.settings.threads};
+    const double began = xcmg_clock();
+    if (solver->levels.count == 0) {
+        XCMG_TRY(xcmg_levels_build(&solver->levels, &input));
+        solver->hierarchy_setups++;
+    } else if (solver->levels_outdated) {
+        XCMG_TRY(xcmg_levels_refresh(&solver->levels, &input));
+    }
+    solver->levels_outdated = false;
+    solver->statistics.hierarchy_seconds = xcmg_clock() - began;
+    return XCMG_OK;
+}
+
+static xcmg_status set_up_method(xcmg_pool *pool, xcmg_solver *solver, const xcmg_method *method)
+{
+    xcmg_task *task = &solver->task;
+    if (method->uses_levels)
+        XCMG_TRY(update_levels(solver));
+    task->levels = method->uses_levels ? &solver->levels : NULL;
+    task->qp = (xcmg_qp){.A = method->uses_levels ? &solver->levels.level[0].A
+                                                  : &solver->problem->A->blocks,
+                         .b = solver->problem->b,
+                         .B = &solver->B,
+                         .lower = solver->lower,
+                         .upper = solver->upper,
+                         .diagonal = solver->diagonal,
+                         .weight = solver->weight};
+    return method->set_up(pool, task, &solver->state);
+}
+
+static xcmg_status set_up_layer(xcmg_solver *solver, const xcmg_method *method)
+{
+    xcmg_pool *pool = &solver->layer_pool[solver->ready];
+    switch (solver->ready) {
+    case XCMG_LAYER_MATRIX:
+        return set_up_matrix(pool, solver);
+    case XCMG_LAYER_ROWS:
+        return set_up_rows(pool, solver);
+    default:
+        return set_up_method(pool, solver, method);
+    }
+}
+
+xcmg_status xcmg_solver_set_up(xcmg_solver *solver, const xcmg_method *method)
+{
+    notice_changes(solver);
+    solver->setups += solver->ready < XCMG_LAYERS;
+    for (; solver->ready < XCMG_LAYERS; solver->ready++)
+        XCMG_TRY(set_up_layer(solver, method));
+    return XCMG_OK;
+}

@@ -1,0 +1,185 @@
+/* A solve: from the caller's problem to the method's and back, and the verdict on the result. */
+#include <math.h>
+
+#include "base/clock.h"
+#include "base/threads.h"
+#include "solver/solver.h"
+#include "sparse/vector.h"
+
+static xcmg_settings choose_settings(const xcmg_solver_options *options, const xcmg_method *method)
+{
+    return (xcmg_settings){
+        .tolerance = options->tolerance,
+        .absolute_tolerance = options->absolute_tolerance,
+        .max_iterations = options->max_iterations,
+        .visits = options->cycle > 0 ? (int)options->cycle : method->visits,
+        .pre_sweeps = options->pre_sweeps >= 0 ? (int)options->pre_sweeps : method->sweeps,
+        .post_sweeps = options->post_sweeps >= 0 ? (int)options->post_sweeps : method->sweeps,
+        .threads = xcmg_threads(options->threads),
+        .warm_start = options->warm_start != 0};
+}
+
+static xcmg_status check_start(const char *name, int32_t count, const double *values)
+{
+    for (int32_t k = 0; values && k < count; k++)
+        XCMG_REQUIRE(isfinite(values[k]), "warm start: element %d of %s is not finite", k, name);
+    return XCMG_OK;
+}
+
+/* The bounds for unit rows, and for x less `shift` (or NULL). */
+static void scale_bounds(xcmg_solver *solver, const double *shift)
+{
+    for (int32_t i = 0; i < solver->B.rows; i++) {
+        const double moved = shift ? xcmg_csr_row_dot(&solver->B, i, shift) : 0;
+        solver->lower[i] = solver->problem->lower[i] / solver->row_length[i] - moved;
+        solver->upper[i] = solver->problem->upper[i] / solver->row_length[i] - moved;
+    }
+}
+
+static xcmg_status pose_problem(xcmg_solver *solver)
+{
+    const xcmg_problem *problem = solver->problem;
+    const int32_t n = problem->unknowns;
+    const int threads = solver->task.settings.threads;
+    solver->shifted = xcmg_pins_have_values(&solver->pins, problem->b);
+    solver->objective_shift = 0;
+    if (solver->shifted) {
+        if (!solver->load) {
+            XCMG_NEW(&solver->layer_pool[XCMG_LAYER_MATRIX], solver->prescribed, n);
+            XCMG_NEW(&solver->layer_pool[XCMG_LAYER_MATRIX], solver->load, n);
+        }
+        xcmg_pins_shift(&solver->pins, &problem->A->blocks, solver->diagonal, problem->b,
+                        solver->prescribed, solver->load, threads);
+        solver->objective_shift = -(xcmg_vector_dot(n, solver->prescribed, problem->b, threads) +
+                                    xcmg_vector_dot(n, solver->prescribed, solver->load, threads)) /
+                                  2;
+    }
+    solver->task.qp.b = solver->shifted ? solver->load : problem->b;
+    scale_bounds(solver, solver->shifted ? solver->prescribed : NULL);
+    return XCMG_OK;
+}
+
+/* Then x = 0 is the solution, and no relative tolerance could be met on the way to it. */
+static bool is_at_rest(const xcmg_solver *solver)
+{
+    for (int32_t i = 0; i < solver->B.rows; i++)
+        if (solver->lower[i] > 0 || solver->upper[i] < 0)
+            return false;
+    return xcmg_vector_largest(solver->problem->unknowns, solver->task.qp.b,
+                               solver->task.settings.threads) == 0;
+}
+
+static void take_start(xcmg_solver *solver, const double *x, const double *multipliers)
+{
+    const int32_t n = solver->problem->unknowns;
+    xcmg_settings *settings = &solver->task.settings;
+    settings->warm_start = settings->warm_start && !is_at_rest(solver) &&
+                           xcmg_vector_largest(n, x, settings->threads) > 0;
+    for (int32_t i = 0; i < solver->B.rows; i++)
+        solver->multipliers[i] =
+            settings->warm_start && multipliers ? multipliers[i] * solver->row_length[i] : 0;
+    if (!settings->warm_start) {
+        xcmg_vector_zero(n, solver->x, settings->threads);
+        return;
+    }
+    xcmg_vector_copy(n, x, solver->x, settings->threads);
+    if (solver->shifted)
+        xcmg_vector_combine(n, -1, solver->prescribed, 1, solver->x, settings->threads);
+    xcmg_pins_tame(&solver->pins, n, solver->diagonal, solver->x);
+}
+
+static void hand_back(xcmg_solver *solver, double *x, double *multipliers)
+{
+    const int32_t n = solver->problem->unknowns;
+    xcmg_vector_copy(n, solver->x, x, solver->task.settings.threads);
+    if (solver->shifted)
+        xcmg_vector_combine(n, 1, solver->prescribed, 1, x, solver->task.settings.threads);
+    for (int32_t i = 0; i < solver->B.rows; i++) {
+        solver->sides[i] = (int8_t)((solver->multipliers[i] > 0) - (solver->multipliers[i] < 0));
+        if (multipliers)
+            multipliers[i] = solver->multipliers[i] / solver->row_length[i];
+    }
+    solver->sides_revision = solver->problem->revision.rows;
+    solver->statistics.active = xcmg_qp_count_active(&solver->task.qp, solver->multipliers);
+}
+
+/* Only this check, on the caller's own A, b, bounds and x, can make a solve a success. */
+static xcmg_status judge(xcmg_solver *solver, xcmg_status status, const double *x)
+{
+    xcmg_qp original = solver->task.qp;
+    original.A = &solver->problem->A->blocks;
+    original.b = solver->problem->b;
+    scale_bounds(solver, NULL);
+    const xcmg_residuals residuals =
+        xcmg_solver_residuals(solver, &original, x, solver->multipliers);
+    const double tolerance = xcmg_solver_optimality_tolerance(solver);
+    solver->statistics.residuals = residuals;
+    if (status != XCMG_OK || xcmg_worst_residual(residuals) <= tolerance)
+        return status;
+    return XCMG_FAIL(XCMG_INACCURATE,
+                     "the iteration came to rest away from the minimiser: stationarity %.1e, "
+                     "feasibility %.1e and complementarity %.1e should be under %.1e",
+                     residuals.stationarity, residuals.feasibility, residuals.complementarity,
+                     tolerance);
+}
+
+static xcmg_status reserve_active_set(xcmg_solver *solver)
+{
+    if (solver->sides && solver->sides_revision == solver->problem->revision.rows)
+        return XCMG_OK;
+    xcmg_pool_free(&solver->pool, solver->sides);
+    solver->sides_revision = -1;
+    XCMG_NEW(&solver->pool, solver->sides, solver->problem->constraints);
+    return XCMG_OK;
+}
+
+/* A set-up that finds A indefinite has no iterate to offer but the start. */
+static void hand_back_start(const xcmg_solver *solver, double *x, double *multipliers)
+{
+    if (solver->options.warm_start)
+        return;
+    xcmg_vector_zero(solver->problem->unknowns, x, 1);
+    if (multipliers)
+        xcmg_vector_zero(solver->problem->constraints, multipliers, 1);
+}
+
+static xcmg_status run(xcmg_solver *solver, const xcmg_method *method, double *x,
+                       double *multipliers)
+{
+    XCMG_TRY(pose_problem(solver));
+    XCMG_TRY(reserve_active_set(solver));
+    take_start(solver, x, multipliers);
+    solver->statistics.levels = solver->task.levels ? solver->task.levels->count : 1;
+    const xcmg_status status =
+        method->solve(solver->state, &solver->task, solver->x, solver->multipliers);
+    if (status == XCMG_OUT_OF_MEMORY || status == XCMG_INVALID_INPUT) {
+        xcmg_solver_outdate(solver, XCMG_LAYER_METHOD);
+        return status;
+    }
+    hand_back(solver, x, multipliers);
+    return judge(solver, status, x);
+}
+
+xcmg_status xcmg_solver_solve(xcmg_solver *solver, double *x, double *multipliers)
+{
+    XCMG_REQUIRE_GIVEN(solver);
+    XCMG_REQUIRE_GIVEN(x);
+    if (solver->options.warm_start) {
+        XCMG_TRY(check_start("x", solver->problem->unknowns, x));
+        XCMG_TRY(check_start("the multipliers", solver->problem->constraints, multipliers));
+    }
+    const xcmg_method *method = xcmg_method_at(solver->options.method);
+    XCMG_REQUIRE(method, "this method is not in this build");
+    solver->task.settings = choose_settings(&solver->options, method);
+    solver->task.counts = (xcmg_counts){0};
+    solver->statistics = (xcmg_statistics){.residuals = {INFINITY, INFINITY, INFINITY, 0}};
+    const double began = xcmg_clock();
+    xcmg_status status = xcmg_solver_set_up(solver, method);
+    solver->statistics.setup_seconds = xcmg_clock() - began;
+    if (status == XCMG_OK)
+        status = run(solver, method, x, multipliers);
+    else if (status != XCMG_OUT_OF_MEMORY && status != XCMG_INVALID_INPUT)
+        hand_back_start(solver, x, multipliers);
+    solver->statistics.solve_seconds = xcmg_clock() - began - solver->statistics.setup_seconds;
+    return status;
+}
