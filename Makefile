@@ -44,9 +44,9 @@ ifeq ($(BUILD),build)
 	@cp -P $(STATIC) $(SHARED) $(BUILD)/$(SONAME) $(BUILD)/libxcmg.so lib/
 endif
 
+DEPS_FOR ?= $(or $(filter-out deps,$(MAKECMDGOALS)),check)
 deps: ## install the missing packages that the other targets named need
-	@sh .ci/install-packages $(sort $(PACKAGES) \
-	    $(foreach goal,$(or $(filter-out deps,$(MAKECMDGOALS)),check),$(PACKAGES_$(goal))))
+	@sh .ci/install-packages $(sort $(PACKAGES) $(foreach goal,$(DEPS_FOR),$(PACKAGES_$(goal))))
 
 demo: $(COMMAND) ## press a disc on a rigid plane, and compare the peak pressure with Hertz's
 	$(COMMAND) example signorini-disc --out $(BUILD)/demo
@@ -71,7 +71,7 @@ $(SHARED): $(call objects,$(SOURCES)) lib/libxcmg.map
 	@ln -sf $(@F) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $(BUILD)/libxcmg.so
 
 $(COMMAND): $(call objects,$(COMMAND_SOURCES)) $(STATIC)
-	$(LINK) $^ $(LIBS) -o $@
+	$(LINK) $^ $(LIBS) $(if $(wildcard src/cli/example.c),,-no-pie -Wl,--unresolved-symbols=ignore-all) -o $@
 
 clean: ## remove all that was built
 	rm -rf $(BUILD) lib/libxcmg.a lib/libxcmg.so*

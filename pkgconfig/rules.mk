@@ -30,7 +30,7 @@ install: all ## install under PREFIX (/usr/local), staged in DESTDIR if that is 
 	@$(call configure,xcmg.pc,$(DESTDIR)$(LIBDIR)/pkgconfig)
 	@$(call configure,xcmg-config.cmake,$(DESTDIR)$(LIBDIR)/cmake/xcmg)
 	@$(call configure,xcmg-config-version.cmake,$(DESTDIR)$(LIBDIR)/cmake/xcmg)
-	$(if $(PYTHON_FILES),install -m 644 $(PYTHON_FILES) "$(DESTDIR)$(PYTHONDIR)/xcmg")
+	install -m 644 $(PYTHON_FILES) "$(DESTDIR)$(PYTHONDIR)/xcmg"
 	ln -sf "$(call relative,$(PYTHONDIR)/xcmg,$(LIBDIR))/$(SONAME)" "$(DESTDIR)$(PYTHONDIR)/xcmg"
 	@$(refresh_loader)
 

@@ -35,3 +35,26 @@ $(BUILD)/tests/host/test_locale: | $(BUILD)/locales/de_DE
 $(BUILD)/locales/de_DE: | $(BUILD)/flags
 	@mkdir -p $(@D)
 	-localedef -i de_DE -f ISO-8859-1 $(@D)/de_DE
+
+SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+PACKAGES_sanitize = $(PACKAGES_check)
+PACKAGES_sanitize-threads = $(PACKAGES_check)
+PACKAGES_coverage = $(PACKAGES_check)
+.PHONY: sanitize sanitize-threads coverage
+
+sanitize: | $(filter deps,$(MAKECMDGOALS)) ## run the tests under ASan and UBSan
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZE)' check
+
+# Without OpenMP and BLAS threads, whose synchronisation ThreadSanitizer cannot see.
+sanitize-threads: | $(filter deps,$(MAKECMDGOALS)) ## run solvers side by side under ThreadSanitizer
+	OPENBLAS_NUM_THREADS=1 $(MAKE) BUILD=$(BUILD)/threads OPENMP= CFLAGS='-O1 -g -fsanitize=thread' \
+	    $(BUILD)/threads/tests/host/test_threads.run
+
+# Without OpenMP, since threads would contend for the counters.
+coverage: | $(filter deps,$(MAKECMDGOALS)) ## run the tests; fail under 95% of the library's lines
+	@mkdir -p $(BUILD)/coverage && find $(BUILD)/coverage -name '*.gcda' -delete
+	$(MAKE) BUILD=$(BUILD)/coverage CC=gcc OPENMP= CFLAGS='-O1 --coverage' check
+	@gcov --stdout $(SOURCES:%.c=$(BUILD)/coverage/%.o) 2> /dev/null | \
+	    awk -v least=95 -f tests/coverage.awk
+
+include tests/fuzz/rules.mk tests/release/rules.mk

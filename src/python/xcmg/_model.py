@@ -1,0 +1,197 @@
+"""Elastic bodies on a Cartesian grid, with loads, supports and contacts."""
+
+from __future__ import annotations
+
+import ctypes
+import enum
+import math
+import operator
+from typing import Any, Callable, Optional, Sequence, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._library import Handle, InvalidInput, Option, Reals, check, reals, vector
+from ._problem import Problem
+from ._results import Results
+from ._solver import Solution, Solver
+
+Function = Callable[..., Any]  # of the coordinates: f(x, y) or f(x, y, z)
+Quantity = Union[ArrayLike, Function]
+
+_REALS = ctypes.POINTER(ctypes.c_double)
+_SCALAR_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, _REALS, ctypes.c_void_p)
+_VECTOR_FUNCTION = ctypes.CFUNCTYPE(None, _REALS, _REALS, ctypes.c_void_p)
+
+
+class Side(enum.IntEnum):
+    """Where a body's boundary lies: on a face of the box, or where its level set is zero."""
+
+    X_LOW = 0
+    X_HIGH = 1
+    Y_LOW = 2
+    Y_HIGH = 3
+    Z_LOW = 4
+    Z_HIGH = 5
+    EMBEDDED = 6
+
+
+class Model:
+    """The box from `low` to `high`, with cells[k] cells along axis k.
+
+    Bodies, surfaces and contacts are known by the numbers that their add_ methods return. A load,
+    displacement or gap is a constant, or a function that assembly calls with one point at a time.
+    model["name"] is an option or a statistic. One thread at a time may use a model.
+    """
+
+    def __init__(self, cells: Sequence[int], low: ArrayLike, high: ArrayLike,
+                 **options: Option) -> None:
+        self._cells = np.array([operator.index(count) for count in cells], np.int64)
+        self._dimension = len(self._cells)
+        self._low, self._high = self._vector("low", low).copy(), self._vector("high", high).copy()
+        self._callbacks: list[object] = []  # alive for as long as the library may call them
+        self._raised: list[BaseException] = []
+        self._sizes: Optional[tuple[int, int]] = None  # of the last assembly
+        self._handle = Handle("model")
+        check("xcmg_model_create", self._dimension, self._cells, self._low, self._high,
+              self._handle.place)
+        self._handle.set(**options)
+
+    def __getitem__(self, name: str) -> Option:
+        return self._handle.get(name)
+
+    def __setitem__(self, name: str, value: Option) -> None:
+        self._handle.set(**{name: value})
+
+    def nodes(self) -> list[Reals]:
+        """The grid's coordinates, one array an axis, each indexed [i, j] or [i, j, k]."""
+        axes = map(np.linspace, self._low, self._high, self._cells + 1)
+        return list(np.meshgrid(*axes, indexing="ij"))
+
+    def add_body(self, name: str, young: float, poisson: float,
+                 level_set: Optional[Quantity] = None) -> int:
+        """Adds the body in which the level set is positive, or else the whole box.
+
+        The level set is an array shaped as those of nodes(), or a function of those arrays.
+        """
+        if level_set is None:
+            return self._add("xcmg_model_add_body", name, young, poisson, None, None)
+        values = reals("level_set", level_set(*self.nodes()) if callable(level_set) else level_set)
+        shape = tuple((self._cells + 1).tolist())
+        if values.shape != shape:
+            raise InvalidInput(f"{name}: the level set has the shape {values.shape}, not {shape}")
+        return self._add("xcmg_model_add_nodal_body", name, young, poisson, values.size,
+                         values.ravel(order="F"))
+
+    def add_surface(self, body: int, side: Side = Side.EMBEDDED,
+                    where: Optional[Function] = None) -> int:
+        """Adds that part of the body's boundary on `side` in which `where` is positive."""
+        return self._add("xcmg_model_add_surface", body, side,
+                         self._scalar_function(where) if where else None, None)
+
+    def add_body_force(self, body: int, force: Quantity) -> None:
+        check("xcmg_model_add_body_force", self._handle, body, *self._vector_field("force", force))
+
+    def add_traction(self, surface: int, traction: Quantity) -> None:
+        check("xcmg_model_add_traction", self._handle, surface,
+              *self._vector_field("traction", traction))
+
+    def add_pressure(self, surface: int, pressure: float | Function) -> None:
+        check("xcmg_model_add_pressure", self._handle, surface, *self._scalar_field(pressure))
+
+    def add_support(self, surface: int, displacement: Quantity = 0,
+                    components: str = "xyz") -> None:
+        """Prescribes the named components of the displacement."""
+        if not set(components) <= set("xyz"):
+            raise InvalidInput(f'components must be letters of "xyz", not {components!r}')
+        mask = sum(1 << axis for axis, letter in enumerate("xyz") if letter in components)
+        check("xcmg_model_add_support", self._handle, surface, mask,
+              *self._vector_field("displacement", displacement))
+
+    def add_contact(self, surface: int, other: int, gap: float | Function = 0) -> int:
+        """Adds contact with the body `other`. A negative gap is a press fit."""
+        return self._add("xcmg_model_add_contact", surface, other, *self._scalar_field(gap))
+
+    def add_plane(self, surface: int, point: ArrayLike, normal: ArrayLike) -> int:
+        """Adds contact with a rigid plane, whose normal points out of the obstacle."""
+        return self._add("xcmg_model_add_plane", surface, self._vector("point", point),
+                         self._vector("normal", normal))
+
+    def add_obstacle(self, surface: int, distance: Function) -> int:
+        """Adds contact with a rigid obstacle, inside which the signed distance is negative."""
+        return self._add("xcmg_model_add_obstacle", surface, self._scalar_function(distance), None)
+
+    def assemble(self) -> Problem:
+        """The problem with its hierarchy. What a function of the model raises is raised here."""
+        problem = Problem._empty()
+        try:
+            check("xcmg_model_assemble", self._handle, problem._handle.place,
+                  problem._hierarchy.place)
+            self._sizes = problem.unknowns, problem.constraints
+        finally:
+            if self._raised:
+                first = self._raised[0]
+                self._raised.clear()
+                raise first from None
+        return problem
+
+    def results(self, solution: Solution) -> Results:
+        """The fields of a solution of the last assembly."""
+        if self._sizes is None:
+            raise InvalidInput("the model has not been assembled")
+        handle = Handle("results")
+        check("xcmg_results_create", self._handle, vector("x", solution.x, self._sizes[0]),
+              vector("multipliers", solution.multipliers, self._sizes[1]), handle.place)
+        return Results(handle, solution)
+
+    def solve(self, **options: Option) -> Results:
+        """Assembles, and solves with these options of the solver."""
+        return self.results(Solver(self.assemble(), **options).solve())
+
+    def _add(self, name: str, *arguments: Any) -> int:
+        number = ctypes.c_int64()
+        check(name, self._handle, *arguments, ctypes.byref(number))
+        return number.value
+
+    def _vector(self, name: str, values: ArrayLike) -> Reals:
+        return vector(name, values, self._dimension)
+
+    def _scalar_field(self, quantity: float | Function) -> tuple[float, object, None]:
+        if callable(quantity):
+            return 0, self._scalar_function(quantity), None
+        return quantity, None, None
+
+    def _vector_field(self, name: str, quantity: Quantity) -> tuple[object, object, None]:
+        if callable(quantity):
+            return None, self._vector_function(name, quantity), None
+        return self._vector(name, quantity), None, None
+
+    # An exception cannot pass through C: it is kept, and a NaN makes the assembly stop.
+
+    def _scalar_function(self, function: Function) -> object:
+        dimension, raised = self._dimension, self._raised
+
+        def evaluate(point: Any, _user: int) -> float:
+            try:
+                return math.nan if raised else float(function(*point[:dimension]))
+            except BaseException as error:
+                raised.append(error)
+                return math.nan
+
+        self._callbacks.append(_SCALAR_FUNCTION(evaluate))
+        return self._callbacks[-1]
+
+    def _vector_function(self, name: str, function: Function) -> object:
+        dimension, raised = self._dimension, self._raised
+
+        def evaluate(point: Any, value: Any, _user: int) -> None:
+            try:
+                result = math.nan if raised else function(*point[:dimension])
+                for axis, component in enumerate(vector(name, result, dimension)):
+                    value[axis] = component
+            except BaseException as error:
+                raised.append(error)
+                value[0] = math.nan
+
+        self._callbacks.append(_VECTOR_FUNCTION(evaluate))
+        return self._callbacks[-1]

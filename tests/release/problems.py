@@ -1,0 +1,61 @@
+"""problems.py COMMAND FOLDER: solves the reference problems in FOLDER with default options.
+
+FOLDER holds one folder a problem, or .tar.xz archives of such, and expected.tsv with the columns
+problem, unknowns, rows, objective and relative_tolerance.
+"""
+
+import csv
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+RESIDUALS = ("stationarity", "feasibility", "complementarity")
+MOST_CYCLES = {"cut-disc": 10, "cut-ellipse": 10, "cut-circle": 10, "signorini-utopia": 13}
+
+
+def faults(result, expected, most_cycles):
+    if result["status"] != "converged":
+        yield result["error"]
+        return
+    minimum, tolerance = float(expected["objective"]), float(expected["relative_tolerance"])
+    sizes = int(expected["unknowns"]), int(expected["rows"])
+    if (result["unknowns"], result["constraints"]) != sizes:
+        yield "wrong size"
+    if not abs(result["objective"] - minimum) <= tolerance * abs(minimum):
+        yield f"the minimum is {minimum}"
+    yield from (f"{name} {result[name]}" for name in RESIDUALS if not result[name] < 1e-7)
+    if most_cycles and result["iterations"] > most_cycles:
+        yield f"more than {most_cycles} cycles"
+
+
+def passes(command, folder, expected):
+    run = subprocess.run([command, "solve", folder, "--json"], capture_output=True, check=False,
+                         timeout=300)
+    result = json.loads(run.stdout)
+    found = list(faults(result, expected, MOST_CYCLES.get(folder.name)))
+    print(f"{folder.name:24} {result['iterations']!s:>4} cycles  {result['objective']!s:24}",
+          "FAILED: " + "; ".join(found) if found else "ok", flush=True)
+    return not found and run.returncode == 0
+
+
+def main(command, source):
+    with tempfile.TemporaryDirectory() as scratch, open(source / "expected.tsv") as table:
+        for archive in source.glob("*.tar.xz"):
+            shutil.unpack_archive(archive, scratch)
+        outcomes = []
+        for expected in csv.DictReader(table, delimiter="\t"):
+            name = expected["problem"]
+            folder = source / name if (source / name).is_dir() else Path(scratch, name)
+            outcomes.append(passes(command, folder, expected))
+            if name.startswith("cut-"):
+                bare = shutil.copytree(folder, Path(scratch, f"{name} without T"),
+                                       ignore=shutil.ignore_patterns("T*.mtx"))
+                outcomes.append(passes(command, bare, expected))
+    return 0 if outcomes and all(outcomes) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1], Path(sys.argv[2])))

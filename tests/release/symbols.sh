@@ -1,0 +1,62 @@
+#!/bin/bash
+# symbols.sh BUILD: the headers stand alone, and the library is a guest in its host's program.
+set -euo pipefail
+export LC_ALL=C
+archive=$1/libxcmg.a
+failed=0
+
+# refuse RULE reads the offenders against that rule, one a line.
+refuse() {
+    local offenders
+    offenders=$(cat)
+    if [ -n "$offenders" ]; then
+        printf '%s:\n%s\n' "$1" "$offenders" >&2
+        failed=1
+    fi
+}
+
+for header in include/xcmg/*.h; do
+    for compiler in 'gcc -xc -std=c99' 'clang -xc -std=c99' 'g++ -xc++ -std=c++11'; do
+        $compiler -pedantic -Wall -Wextra -Wconversion -Werror -fsyntax-only "$header"
+    done
+done
+
+refuse 'xcmg.h does not include' < <(
+    cd include/xcmg
+    for header in *.h; do gcc -MM xcmg.h | grep -qw "$header" || echo "$header"; done)
+
+refuse 'Global symbols without the prefix' < <(
+    nm -A -g --defined-only "$archive" | awk '$NF !~ /^xcmg_/')
+
+refuse 'Macros without the prefix' < <(
+    grep -rE --include='*.[ch]' --exclude-dir=cli '^# *define' include src |
+        grep -vE 'define (XCMG_|_GNU_SOURCE)')
+
+refuse 'Declared but not exported, or the reverse' < <(comm -3 \
+    <(nm -D --defined-only "$1/libxcmg.so" | awk '$2 != "A" { sub(/@.*/, ""); print $3 }' | sort) \
+    <("${PYTHON:-python3}" tests/release/manual.py names "$1/libxcmg.so" | sed -n 's/^function //p'))
+
+refuse 'Mutable global state' < <(
+    objdump -t "$archive" | grep -E ' O (\.data|\.bss|\*COM\*)' | grep -v '\.data\.rel\.ro')
+
+refuse 'Calls that print, exit, or change the host' < <(nm -A -u "$archive" | grep -E \
+    ' (stdout|stderr|(__)?printf(_chk)?|puts|perror|_?exit|abort|__assert_fail|setlocale|signal|sigaction|s?rand|setenv|chdir|strtok|omp_set_\w+)$')
+
+refuse 'Allocation outside the pool' < <(nm -A -u "$archive" | grep -v ':pool\.o:' | grep -E \
+    ' (malloc|calloc|realloc|aligned_alloc|posix_memalign|strdup)$')
+
+# layer FOLDER ALLOWED...: a folder of src/ includes only itself and those named.
+layer() {
+    local IFS='|'
+    refuse "Includes against the layers" < <(
+        grep -rE '^#include "' "src/$1" | grep -vE "#include \"($*)/")
+}
+layer base
+layer sparse base
+layer constraint sparse base
+layer solver constraint sparse base
+layer fem sparse base
+layer io base
+layer cli
+
+exit $failed
