@@ -1,0 +1,78 @@
+/* The bodies as the grid sees them. Each connected piece of a body, an island, has its own copy of
+ * the nodes of its cells. Nodes are numbered island after island, and islands body after body. */
+#ifndef XCMG_FEM_GEOMETRY_H
+#define XCMG_FEM_GEOMETRY_H
+
+#include "fem/model.h"
+#include "fem/moments.h"
+#include "fem/runs.h"
+
+typedef struct {
+    xcmg_index index;
+    double value[XCMG_CORNERS], normal[XCMG_CORNERS][3]; /* of the level set */
+    xcmg_moments moments;
+} xcmg_cut_cell;
+
+typedef struct {
+    int32_t body, first_node;
+    xcmg_runs inside;        /* the nodes where the level set is positive */
+    xcmg_runs cells;         /* those with a corner inside */
+    xcmg_runs cut;           /* those that also have one outside */
+    xcmg_runs nodes;         /* all corners of the cells */
+    xcmg_cut_cell *cut_cell; /* in the order of `cut` */
+} xcmg_island;
+
+typedef struct {
+    const char *name;
+    double lambda, mu;  /* Lame's constants; in plane stress, those that act in the plane */
+    double lambda_zz;   /* stress zz = lambda_zz div u + 2 mu strain zz */
+    int32_t first, end; /* its islands */
+} xcmg_body;
+
+typedef struct {
+    xcmg_grid grid;
+    int32_t bodies, islands, nodes;
+    xcmg_body *body;
+    xcmg_island *island;
+    int64_t island_capacity;
+} xcmg_geometry;
+
+xcmg_status xcmg_geometry_build(xcmg_pool *pool, const xcmg_model *model, int threads,
+                                xcmg_geometry *geometry);
+
+/* Refuses bodies that overlap, and cells that hold more than one interface. */
+xcmg_status xcmg_geometry_check(const xcmg_geometry *geometry);
+
+/* The island of `body` that has the cell, or -1. The search starts at the island `guess`. */
+int32_t xcmg_geometry_find(const xcmg_geometry *geometry, int32_t body, xcmg_index cell,
+                           int32_t guess);
+
+/* The island of `body` whose boundary coincides with a facet of another's cut cell, or -1. */
+int32_t xcmg_geometry_opposite(const xcmg_geometry *geometry, const xcmg_cut_cell *cell,
+                               const xcmg_facet *facet, int32_t body, int32_t guess);
+
+/* The number of an island's node, or -1. */
+static inline int32_t xcmg_island_node(const xcmg_island *island, xcmg_index node)
+{
+    const int32_t rank = xcmg_runs_rank(&island->nodes, node);
+    return rank < 0 ? -1 : island->first_node + rank;
+}
+
+/* The numbers of the corners of one of the island's cells. */
+static inline void xcmg_island_corners(const xcmg_island *island, const xcmg_grid *grid,
+                                       xcmg_index cell, int32_t *node)
+{
+    for (int corner = 0; corner < grid->corners; corner += 2) {
+        node[corner] = xcmg_island_node(island, xcmg_corner(cell, corner));
+        node[corner + 1] = node[corner] + 1;
+    }
+}
+
+/* NULL for a cell that is whole or absent. */
+static inline const xcmg_cut_cell *xcmg_island_cut_cell(const xcmg_island *island, xcmg_index cell)
+{
+    const int32_t rank = xcmg_runs_rank(&island->cut, cell);
+    return rank < 0 ? NULL : &island->cut_cell[rank];
+}
+
+#endif

@@ -1,0 +1,18 @@
+/* One body's level set at all nodes of the grid, x fastest. */
+#ifndef XCMG_FEM_LEVEL_SET_H
+#define XCMG_FEM_LEVEL_SET_H
+
+#include "fem/model.h"
+#include "fem/runs.h"
+
+/* Fills `value` from the callback or the nodal values, settles the values near zero, and lists the
+ * nodes that are inside. A body without a level set leaves `value` alone. */
+xcmg_status xcmg_level_set_sample(xcmg_pool *pool, const xcmg_grid *grid,
+                                  const xcmg_body_input *body, int threads, double *value,
+                                  xcmg_runs *inside);
+
+/* The outward unit normal at a node, by differences of second order; zero if there is none. */
+void xcmg_level_set_normal(const xcmg_grid *grid, const double *value, xcmg_index node,
+                           double *normal);
+
+#endif

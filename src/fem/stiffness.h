@@ -1,0 +1,11 @@
+/* The matrix A: elasticity plus the ghost penalty, with the fixed components taken out. */
+#ifndef XCMG_FEM_STIFFNESS_H
+#define XCMG_FEM_STIFFNESS_H
+
+#include "fem/loads.h"
+
+/* Also turns loads->force into the right-hand side b. */
+xcmg_status xcmg_stiffness_build(const xcmg_geometry *geometry, double ghost_penalty, int threads,
+                                 const xcmg_loads *loads, xcmg_matrix **A);
+
+#endif

@@ -1,0 +1,43 @@
+/* The nodes of the cells that a surface passes through, with their integrals over it. */
+#ifndef XCMG_FEM_TRACE_H
+#define XCMG_FEM_TRACE_H
+
+#include "fem/surface.h"
+
+typedef struct {
+    xcmg_index index;
+    int32_t island[2], node[2]; /* on the surface's own side and on the opposite one, or -1 */
+    bool inside;                /* the own body */
+    double area;                /* the integral of its shape function N */
+    double bound[3];            /* that of N times the gap, or times the prescribed displacement */
+    double normal[3];           /* of a contact: out of the own body */
+} xcmg_trace_node;
+
+/* A node's neighbours in the trace, or -1, and the integrals of N times theirs. */
+typedef struct {
+    int32_t neighbour[XCMG_NEIGHBOURS];
+    double mass[XCMG_NEIGHBOURS];
+} xcmg_trace_coupling;
+
+typedef struct {
+    xcmg_surface surface;
+    int32_t size;
+    xcmg_trace_node *node;           /* by ascending own number */
+    int32_t (*corner)[XCMG_CORNERS]; /* of each patch, as places in `node` */
+    xcmg_trace_coupling *coupling;
+} xcmg_trace;
+
+/* For a contact or an embedded support. */
+xcmg_status xcmg_trace_build(xcmg_pool *pool, const xcmg_model *model,
+                             const xcmg_geometry *geometry, const xcmg_condition *condition,
+                             int threads, xcmg_trace *trace);
+
+/* Sets a contact's normals and the integrals of its gap. */
+xcmg_status xcmg_trace_orient(const xcmg_geometry *geometry, const xcmg_condition *condition,
+                              xcmg_trace *trace);
+
+/* Sets the bounds to the integrals of a quantity. */
+xcmg_status xcmg_trace_integrate(const xcmg_grid *grid, const xcmg_quantity *quantity,
+                                 xcmg_trace *trace);
+
+#endif
