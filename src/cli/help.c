@@ -6,7 +6,7 @@
 #include "cli/command.h"
 
 enum {
-    MARGIN = 22,
+    MARGIN = 24,
     WIDTH = 80
 };
 
