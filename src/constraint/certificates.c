@@ -65,7 +65,7 @@ static bool meets_a_bound(const xcmg_qp *qp, const double *ray, double noise)
     return false;
 }
 
-xcmg_status xcmg_check_ray(const xcmg_qp *qp, const double *ray, double energy)
+xcmg_status xcmg_check_ray(const xcmg_qp *qp, const double *ray, double energy, double norm)
 {
     const int32_t n = xcmg_blocks_size(qp->A);
     double diagonal_energy = 0, work = 0, load = 0, largest = 0;
@@ -78,8 +78,10 @@ xcmg_status xcmg_check_ray(const xcmg_qp *qp, const double *ray, double energy)
     if (energy < -1e-9 * diagonal_energy)
         return XCMG_FAIL(XCMG_NOT_CONVEX,
                          "A is not positive semi-definite: a direction has negative energy");
-    /* A load that is out of balance by less than this passes the optimality check instead. */
-    const bool driven = work > 1e-9 * load * largest;
+    /* If there is a solution x, the work is at most x'A ray, and the ray's energy is known only up
+     * to round-off. A load that is out of balance by less passes the optimality check instead. */
+    const bool driven =
+        work > 1e-9 * load * largest + 10 * norm * sqrt(fabs(energy) + 1e-16 * diagonal_energy);
     if (energy > 1e-14 * diagonal_energy || !driven || meets_a_bound(qp, ray, 1e-9 * largest))
         return XCMG_OK;
     return XCMG_FAIL(XCMG_UNBOUNDED,

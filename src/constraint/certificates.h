@@ -10,7 +10,7 @@
 xcmg_status xcmg_check_infeasible(const xcmg_qp *qp, double *y, double length, double *work);
 
 /* XCMG_UNBOUNDED if `ray` costs no energy, meets no bound and is driven by b; XCMG_NOT_CONVEX if
- * its energy is negative. `energy` is ray'A ray. */
-xcmg_status xcmg_check_ray(const xcmg_qp *qp, const double *ray, double energy);
+ * its energy is negative. `energy` is ray'A ray, and `norm` the iterate's energy norm. */
+xcmg_status xcmg_check_ray(const xcmg_qp *qp, const double *ray, double energy, double norm);
 
 #endif

@@ -59,7 +59,8 @@ static double start_row(xcmg_lagrangian *solver, int32_t i, double value)
     return pull > 0 ? upper : lower;
 }
 
-void xcmg_lagrangian_start(xcmg_lagrangian *solver, double *x, double *multipliers, double length)
+void xcmg_lagrangian_start(xcmg_lagrangian *solver, double *x, double *multipliers,
+                           xcmg_magnitude corrected)
 {
     const xcmg_qp *qp = solver->qp;
     const int32_t n = xcmg_blocks_size(qp->A);
@@ -67,7 +68,7 @@ void xcmg_lagrangian_start(xcmg_lagrangian *solver, double *x, double *multiplie
     const bool at_origin = xcmg_vector_largest(n, x, threads) == 0;
     solver->x = x;
     solver->multipliers = multipliers;
-    solver->length = length;
+    solver->corrected = corrected;
     solver->steps = 0;
     solver->primal_error = solver->dual_error = INFINITY;
     if (at_origin)
@@ -155,6 +156,7 @@ static double update_unknowns(xcmg_lagrangian *solver)
     for (int32_t i = 0; i < qp->B->rows; i++)
         work -= solver->multipliers[i] * solver->newton.values[i];
     solver->correction = sqrt(fmax(work - solver->shift * diagonal_energy, 0));
+    solver->corrected.norm = fmax(solver->corrected.norm, solver->correction);
     return solver->shift * sqrt(diagonal_energy);
 }
 
@@ -178,14 +180,16 @@ static xcmg_status look_for_proof(xcmg_lagrangian *solver, double primal_error, 
     const int32_t n = xcmg_blocks_size(qp->A);
     const int threads = solver->newton.threads;
     if (primal_error > 0.1 * solver->primal_error) {
-        const double length = fmax(solver->length, xcmg_vector_largest(n, solver->x, threads));
+        const double length =
+            fmax(solver->corrected.length, xcmg_vector_largest(n, solver->x, threads));
         XCMG_TRY(xcmg_check_infeasible(qp, solver->forces, length, solver->work));
     }
     if (!(dual_error > 0.1 * solver->dual_error))
         return XCMG_OK;
     const double *ray = solver->newton.x;
     xcmg_blocks_multiply(qp->A, ray, solver->work, threads);
-    return xcmg_check_ray(qp, ray, xcmg_vector_dot(n, ray, solver->work, threads));
+    return xcmg_check_ray(qp, ray, xcmg_vector_dot(n, ray, solver->work, threads),
+                          solver->corrected.norm);
 }
 
 xcmg_status xcmg_lagrangian_step(xcmg_lagrangian *solver)

@@ -12,6 +12,12 @@
 
 #include "constraint/newton.h"
 
+/* The size of an iterate, by which round-off in a problem for its correction is judged. */
+typedef struct {
+    double length; /* the largest displacement */
+    double norm;   /* the energy norm */
+} xcmg_magnitude;
+
 typedef struct {
     double *x, *multipliers; /* the iterate, in the caller's arrays */
     double correction;       /* the energy norm of the last step */
@@ -22,7 +28,8 @@ typedef struct {
     xcmg_newton newton;
     bool inspected, singular;
     double stiffness, shift;
-    double primal_error, dual_error, length;
+    double primal_error, dual_error;
+    xcmg_magnitude corrected;
     double *residual;      /* b - Ax, before the last step */
     double *lower, *upper; /* the bounds, less Bx */
     double *step_lower, *step_upper, *penalty, *forces, *work;
@@ -36,9 +43,10 @@ xcmg_status xcmg_lagrangian_create(xcmg_pool *pool, const xcmg_qp *qp, xcmg_pena
 /* Returns to the first stiffness and shift, so that a solve does not depend on those before it. */
 xcmg_status xcmg_lagrangian_reset(xcmg_lagrangian *solver);
 
-/* Begins at x and the multipliers, and sets `error`. If the problem is one for a correction,
- * `length` is the size of what is corrected, by which round-off in the bounds is judged. */
-void xcmg_lagrangian_start(xcmg_lagrangian *solver, double *x, double *multipliers, double length);
+/* Begins at x and the multipliers, and sets `error`. `corrected` is all zeros unless the problem is
+ * one for a correction. */
+void xcmg_lagrangian_start(xcmg_lagrangian *solver, double *x, double *multipliers,
+                           xcmg_magnitude corrected);
 
 /* One step. XCMG_INFEASIBLE and XCMG_UNBOUNDED come with proof. */
 xcmg_status xcmg_lagrangian_step(xcmg_lagrangian *solver);

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     force_size force;
     double displacement, stiffness, objective;
+    double effort; /* the largest diagonal times displacement */
 } survey;
 
 static inline double larger(double a, double b)
@@ -33,10 +34,11 @@ static inline force_size widen(force_size size, double force, double diagonal)
 static survey survey_range(const xcmg_qp *qp, const bool *pinned, const double *x,
                            const double *residual, int32_t first, int32_t end)
 {
-    survey found = {{0, 0}, 0, 0, 0};
+    survey found = {{0, 0}, 0, 0, 0, 0};
     for (int32_t j = first; j < end; j++) {
         found.objective -= x[j] * (qp->b[j] + residual[j]) / 2;
         found.displacement = larger(found.displacement, fabs(x[j]));
+        found.effort = larger(found.effort, qp->diagonal[j] * fabs(x[j]));
         if (pinned[j])
             continue;
         const double force = larger(fabs(qp->b[j]), fabs(qp->b[j] - residual[j]));
@@ -58,25 +60,32 @@ static survey take_survey(const xcmg_qp *qp, const xcmg_optimality_setting *sett
         partial[part] =
             survey_range(qp, setting->pinned, x, setting->work, xcmg_part_start(n, part, parts),
                          xcmg_part_start(n, part + 1, parts));
-    survey all = {{0, 0}, 0, 0, 0};
+    survey all = {{0, 0}, 0, 0, 0, 0};
     for (int part = 0; part < parts; part++) {
         all.force.plain = larger(all.force.plain, partial[part].force.plain);
         all.force.scaled = larger(all.force.scaled, partial[part].force.scaled);
         all.displacement = larger(all.displacement, partial[part].displacement);
         all.stiffness = larger(all.stiffness, partial[part].stiffness);
+        all.effort = larger(all.effort, partial[part].effort);
         all.objective += partial[part].objective;
     }
     return all;
 }
 
-/* Bounds that only move a body rigidly cause no force at all. Then forces are judged against a
- * millionth of what it takes to push one row from x = 0 to its bound. */
-static double imposed_force(const xcmg_qp *qp)
+/* What the bounds demand of x = 0: the longest move of a row, and the largest force for it. */
+typedef struct {
+    double distance, force;
+} demand;
+
+static demand demand_of_bounds(const xcmg_qp *qp)
 {
-    double force = 0;
-    for (int32_t i = 0; i < qp->B->rows; i++)
-        force = larger(force, qp->weight[i] * fabs(xcmg_excess(0, qp->lower[i], qp->upper[i])));
-    return 1e-6 * force;
+    demand most = {0, 0};
+    for (int32_t i = 0; i < qp->B->rows; i++) {
+        const double distance = fabs(xcmg_excess(0, qp->lower[i], qp->upper[i]));
+        most =
+            (demand){larger(most.distance, distance), larger(most.force, qp->weight[i] * distance)};
+    }
+    return most;
 }
 
 static double ratio(double part, double whole)
@@ -97,11 +106,16 @@ static double round_off(const xcmg_blocks *A, int32_t j, const double *x)
     return 8 * DBL_EPSILON * sum;
 }
 
-/* A very stiff body that moves far has a residual that no x in doubles can lower. That much is
- * forgiven, but never more than 1e-4, or a runaway x would excuse itself. */
+typedef struct {
+    force_size force;
+    double forgivable; /* the largest relative residual that may be put down to round-off */
+} yardstick;
+
+/* A very stiff body that moves far has a residual that no x in doubles can lower. */
 static double stationarity_in(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
-                              force_size scale, const double *x, int32_t first, int32_t end)
+                              yardstick against, const double *x, int32_t first, int32_t end)
 {
+    const force_size scale = against.force;
     double worst = 0;
     for (int32_t j = first; j < end; j++) {
         const double residual = fabs(setting->work[j]), diagonal = qp->diagonal[j];
@@ -111,7 +125,7 @@ static double stationarity_in(const xcmg_qp *qp, const xcmg_optimality_setting *
         const double force = setting->pinned[j] ? larger(fabs(qp->b[j]), scale.plain)
                                                 : fmin(scale.plain, sqrt(scale.scaled * diagonal));
         double relative = ratio(residual, force);
-        if (relative > setting->tolerance && relative <= 1e-4)
+        if (relative > setting->tolerance && relative <= against.forgivable)
             relative = ratio(residual - round_off(qp->A, j, x), force);
         worst = isnan(relative) ? INFINITY : larger(worst, relative);
     }
@@ -119,32 +133,33 @@ static double stationarity_in(const xcmg_qp *qp, const xcmg_optimality_setting *
 }
 
 static double stationarity(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
-                           force_size scale, const double *x)
+                           yardstick against, const double *x)
 {
     const int32_t n = xcmg_blocks_size(qp->A);
     const int parts = xcmg_threads_for(setting->threads, 4 * (int64_t)n);
     double partial[XCMG_MAX_THREADS];
     XCMG_PARALLEL_FOR(parts)
     for (int part = 0; part < parts; part++)
-        partial[part] = stationarity_in(qp, setting, scale, x, xcmg_part_start(n, part, parts),
+        partial[part] = stationarity_in(qp, setting, against, x, xcmg_part_start(n, part, parts),
                                         xcmg_part_start(n, part + 1, parts));
     return xcmg_vector_largest(parts, partial, 1);
 }
 
-/* A multiplier of the wrong sign points at a missing bound, which is infinitely far. */
+/* A multiplier of the wrong sign points at a missing bound, which is infinitely far. A NULL x
+ * stands for 0. */
 static void measure_rows(const xcmg_qp *qp, const double *x, const double *multipliers,
                          double force, double length, xcmg_residuals *residuals)
 {
     for (int32_t i = 0; i < qp->B->rows; i++) {
-        const double value = xcmg_csr_row_dot(qp->B, i, x);
+        const double value = x ? xcmg_csr_row_dot(qp->B, i, x) : 0;
         const double excess = fabs(xcmg_excess(value, qp->lower[i], qp->upper[i]));
         residuals->feasibility = larger(residuals->feasibility, ratio(excess, length));
         if (multipliers[i] == 0)
             continue;
         const double distance = fabs(value - (multipliers[i] > 0 ? qp->upper[i] : qp->lower[i]));
-        const double share = isinf(distance) ? 1 : fmin(fabs(multipliers[i]) / force, 1);
+        const double share = isinf(distance) ? 1 : fabs(multipliers[i]) / force;
         residuals->complementarity =
-            larger(residuals->complementarity, share * ratio(distance, length));
+            larger(residuals->complementarity, distance > 0 ? share * distance / length : 0);
     }
 }
 
@@ -154,18 +169,24 @@ xcmg_residuals xcmg_optimality(const xcmg_qp *qp, const xcmg_optimality_setting 
     xcmg_blocks_residual(qp->A, qp->b, x, setting->work, setting->threads);
     const survey found = take_survey(qp, setting, x);
     if (!isfinite(found.objective) || isinf(xcmg_vector_largest(qp->B->rows, multipliers, 1)))
-        return (xcmg_residuals){INFINITY, INFINITY, INFINITY, found.objective};
-    /* B'multipliers needs no share in the scale: near a solution it is no larger than b - Ax. */
-    const double least = larger(setting->least_force, imposed_force(qp));
-    const force_size scale = widen(found.force, least, larger(found.stiffness, DBL_MIN));
-    /* Where the bounds hold x at 0, lengths are judged against what the load would do unhindered.
-     */
-    const double length =
-        larger(found.displacement, found.stiffness > 0 ? 1e-3 * scale.plain / found.stiffness : 0);
+        return (xcmg_residuals){INFINITY, INFINITY, INFINITY, found.objective, false};
+    /* B'multipliers needs no share in the scale: near a solution it is no larger than b - Ax. But
+     * bounds that only move a body rigidly cause no force at all, and then set the scale. */
+    const demand bounds = demand_of_bounds(qp);
+    const double least = larger(setting->least_force, 1e-8 * bounds.force);
+    /* An x that is larger than the bounds explain may have run away, and must not excuse itself. */
+    const yardstick against = {widen(found.force, least, larger(found.stiffness, DBL_MIN)),
+                               found.displacement <= 100 * bounds.distance ? INFINITY : 1e-4};
+    const double force = against.force.plain;
     xcmg_csr_add_transposed(qp->B, -1, multipliers, setting->work);
-    xcmg_residuals residuals = {stationarity(qp, setting, scale, x), 0, 0, found.objective};
-    measure_rows(qp, x, multipliers, scale.plain, length, &residuals);
-    return residuals;
+    xcmg_residuals residuals = {stationarity(qp, setting, against, x), 0, 0, found.objective,
+                                false};
+    xcmg_residuals at_origin = {residuals.stationarity, 0, 0, 0, true};
+    measure_rows(qp, x, multipliers, force, found.displacement, &residuals);
+    if (found.effort > 1e-13 * force || bounds.distance > 0)
+        return residuals;
+    measure_rows(qp, NULL, multipliers, force, found.displacement, &at_origin);
+    return at_origin.complementarity == 0 ? at_origin : residuals;
 }
 
 double xcmg_worst_residual(xcmg_residuals residuals)

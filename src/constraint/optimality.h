@@ -9,6 +9,9 @@ typedef struct {
     double feasibility;     /* the worst excess over the largest displacement */
     double complementarity; /* the worst multiplier times distance from its bound, over both */
     double objective;
+    /* Where the bounds carry all the load, x is round-off and has no size to be relative to. Then
+     * the residuals are those of x = 0, which should take its place. */
+    bool at_origin;
 } xcmg_residuals;
 
 typedef struct {

@@ -104,14 +104,17 @@ static void hand_back(xcmg_solver *solver, double *x, double *multipliers)
 }
 
 /* Only this check, on the caller's own A, b, bounds and x, can make a solve a success. */
-static xcmg_status judge(xcmg_solver *solver, xcmg_status status, const double *x)
+static xcmg_status judge(xcmg_solver *solver, xcmg_status status, double *x)
 {
     xcmg_qp original = solver->task.qp;
     original.A = &solver->problem->A->blocks;
     original.b = solver->problem->b;
     scale_bounds(solver, NULL);
-    const xcmg_residuals residuals =
-        xcmg_solver_residuals(solver, &original, x, solver->multipliers);
+    xcmg_residuals residuals = xcmg_solver_residuals(solver, &original, x, solver->multipliers);
+    if (residuals.at_origin && !solver->shifted) {
+        xcmg_vector_zero(solver->problem->unknowns, x, solver->task.settings.threads);
+        residuals = xcmg_solver_residuals(solver, &original, x, solver->multipliers);
+    }
     const double tolerance = xcmg_solver_optimality_tolerance(solver);
     solver->statistics.residuals = residuals;
     if (status != XCMG_OK || xcmg_worst_residual(residuals) <= tolerance)
@@ -172,7 +175,7 @@ xcmg_status xcmg_solver_solve(xcmg_solver *solver, double *x, double *multiplier
     XCMG_REQUIRE(method, "this method is not in this build");
     solver->task.settings = choose_settings(&solver->options, method);
     solver->task.counts = (xcmg_counts){0};
-    solver->statistics = (xcmg_statistics){.residuals = {INFINITY, INFINITY, INFINITY, 0}};
+    solver->statistics = (xcmg_statistics){.residuals = {INFINITY, INFINITY, INFINITY, 0, false}};
     const double began = xcmg_clock();
     xcmg_status status = xcmg_solver_set_up(solver, method);
     solver->statistics.setup_seconds = xcmg_clock() - began;

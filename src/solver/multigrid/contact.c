@@ -86,9 +86,11 @@ static double shift_bounds(xcmg_contact *contact, const double *values, const do
     return 1e-15 * sqrt(energy);
 }
 
-xcmg_status xcmg_contact_solve(xcmg_contact *contact, const double *values, double *step,
-                               double *multipliers, double *residual)
+xcmg_status xcmg_contact_solve(xcmg_contact *contact, const xcmg_iterate *iterate)
 {
+    const double *values = iterate->values;
+    double *step = iterate->step, *multipliers = iterate->multipliers,
+           *residual = iterate->residual;
     const double began = xcmg_clock();
     const xcmg_band *band = &contact->band;
     const int32_t m = band->B.rows;
@@ -99,7 +101,7 @@ xcmg_status xcmg_contact_solve(xcmg_contact *contact, const double *values, doub
     xcmg_vector_zero(xcmg_blocks_size(&band->A), contact->change, threads);
     xcmg_vector_copy(m, multipliers, contact->former, 1);
     xcmg_lagrangian_start(&contact->solver, contact->change, multipliers,
-                          xcmg_vector_largest(m, values, 1));
+                          (xcmg_magnitude){xcmg_vector_largest(m, values, 1), iterate->norm});
     const xcmg_status status = xcmg_lagrangian_reduce(&contact->solver, reduction, noise);
     xcmg_band_add(band, contact->change, step, threads);
     xcmg_vector_combine(m, -1, multipliers, 1, contact->former, 1);

@@ -4,6 +4,7 @@
 
 #include "constraint/lagrangian.h"
 #include "solver/multigrid/coarse.h"
+#include "solver/multigrid/iterate.h"
 
 typedef struct {
     xcmg_task *task;
@@ -18,10 +19,9 @@ xcmg_status xcmg_contact_create(xcmg_pool *pool, xcmg_coarse *coarse, xcmg_conta
 
 xcmg_status xcmg_contact_reset(xcmg_contact *contact);
 
-/* Minimises over the band at the point x + step, where `values` is Bx, and `residual` is
- * b - Ax - B'multipliers. Updates the step, the multipliers and the residual. */
-xcmg_status xcmg_contact_solve(xcmg_contact *contact, const double *values, double *step,
-                               double *multipliers, double *residual);
+/* Minimises over the band at the point x + step. Updates the iterate's step, its multipliers and,
+ * to match those, its residual. */
+xcmg_status xcmg_contact_solve(xcmg_contact *contact, const xcmg_iterate *iterate);
 
 int64_t xcmg_contact_factorisations(const xcmg_contact *contact);
 

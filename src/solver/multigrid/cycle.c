@@ -84,8 +84,7 @@ static xcmg_status solve_band(xcmg_cycles *cycles, bool *on_face)
 {
     const xcmg_qp *qp = &cycles->task->qp;
     const xcmg_iterate *iterate = &cycles->iterate;
-    XCMG_TRY(xcmg_contact_solve(&cycles->contact, iterate->values, iterate->step,
-                                iterate->multipliers, iterate->residual));
+    XCMG_TRY(xcmg_contact_solve(&cycles->contact, iterate));
     for (int32_t i = 0; i < qp->B->rows; i++) {
         const double multiplier = iterate->multipliers[i];
         const int side = qp->lower[i] == qp->upper[i] ? 1 : (multiplier > 0) - (multiplier < 0);
@@ -174,7 +173,9 @@ static xcmg_status iterate_to_rest(xcmg_cycles *cycles)
             XCMG_TRY(start(cycles));
         double correction = 0;
         XCMG_TRY(cycle(cycles, &correction));
-        XCMG_TRY(xcmg_task_report(task, xcmg_iterate_progress(iterate, correction)));
+        XCMG_TRY(xcmg_task_report(
+            task, (xcmg_progress){correction, iterate->norm, iterate->objective,
+                                  xcmg_qp_count_active(&task->qp, iterate->multipliers)}));
         bool stalled = has_stalled(&corrections, correction, 40);
         if (xcmg_task_has_settled(task)) {
             xcmg_modes_remove(&cycles->modes, &cycles->coarse, iterate->x, iterate->product);

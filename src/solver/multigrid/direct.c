@@ -59,15 +59,18 @@ static xcmg_progress measure(const xcmg_direct *direct)
     /* Where the load moves x at no energy, as in a linear programme, its work sets the scale. */
     const double norm =
         fmax(sqrt(fmax(energy, fabs(work))), xcmg_qp_least_norm(qp, direct->values));
-    return (xcmg_progress){direct->solver.correction, norm, energy / 2 - work,
-                           xcmg_qp_count_active(qp, direct->solver.multipliers)};
+    /* A short step proves little while the rows or the shift still pull. */
+    return (xcmg_progress){fmax(direct->solver.correction, direct->solver.error), norm,
+                           energy / 2 - work, xcmg_qp_count_active(qp, direct->solver.multipliers)};
 }
 
 static xcmg_status iterate_to_rest(xcmg_direct *direct, double *x, double *multipliers)
 {
     xcmg_task *task = direct->task;
     xcmg_lagrangian *solver = &direct->solver;
-    xcmg_lagrangian_start(solver, x, multipliers, 0);
+    xcmg_blocks_multiply(direct->qp.A, x, task->work, task->settings.threads);
+    const double energy = xcmg_vector_dot(xcmg_blocks_size(direct->qp.A), x, task->work, 1);
+    xcmg_lagrangian_start(solver, x, multipliers, (xcmg_magnitude){0, sqrt(fabs(energy))});
     double least = INFINITY;
     for (int idle = 0; idle < 30; idle++) {
         XCMG_TRY(xcmg_task_may_iterate(task));
@@ -81,7 +84,7 @@ static xcmg_status iterate_to_rest(xcmg_direct *direct, double *x, double *multi
             idle = 0;
         }
         if (residual > 1 && xcmg_task_has_settled(task) && idle % 8 == 2)
-            xcmg_lagrangian_start(solver, x, multipliers, 0); /* sheds accumulated round-off */
+            xcmg_lagrangian_start(solver, x, multipliers, solver->corrected); /* sheds round-off */
     }
     return XCMG_OK;
 }
@@ -98,7 +101,7 @@ static xcmg_status confirm_unbounded(xcmg_direct *direct)
     XCMG_NEW(&scratch, multipliers, direct->qp.B->rows);
     XCMG_TRY(xcmg_lagrangian_reset(&direct->solver));
     direct->qp.b = no_load;
-    xcmg_lagrangian_start(&direct->solver, x, multipliers, 0);
+    xcmg_lagrangian_start(&direct->solver, x, multipliers, (xcmg_magnitude){0, 0});
     XCMG_TRY(xcmg_lagrangian_reduce(&direct->solver, 1e-10, 0));
     return XCMG_UNBOUNDED;
 }

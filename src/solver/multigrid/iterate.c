@@ -23,6 +23,16 @@ xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_ite
     return XCMG_OK;
 }
 
+/* Sets the objective and the norm from x'b and x'residual. */
+static void measure(xcmg_iterate *iterate, double load_work, double residual_work)
+{
+    const xcmg_qp *qp = &iterate->task->qp;
+    const double energy = load_work - residual_work -
+                          xcmg_vector_dot(qp->B->rows, iterate->multipliers, iterate->values, 1);
+    iterate->objective = energy / 2 - load_work;
+    iterate->norm = fmax(sqrt(fmax(energy, 0)), xcmg_qp_least_norm(qp, iterate->values));
+}
+
 void xcmg_iterate_refresh(xcmg_iterate *iterate)
 {
     const xcmg_qp *qp = &iterate->task->qp;
@@ -34,6 +44,8 @@ void xcmg_iterate_refresh(xcmg_iterate *iterate)
     xcmg_csr_add_transposed(qp->B, -1, iterate->multipliers, iterate->residual);
     xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
     xcmg_vector_zero(iterate->size, iterate->step, threads);
+    measure(iterate, xcmg_vector_dot(iterate->size, iterate->x, qp->b, threads),
+            xcmg_vector_dot(iterate->size, iterate->x, iterate->residual, threads));
     iterate->curvature = 0;
 }
 
@@ -166,23 +178,12 @@ xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *nor
     if (!isfinite(dots.sum[0] + dots.sum[1]))
         return XCMG_FAIL(XCMG_INACCURATE, "the iteration overflowed");
     if (dots.sum[1] <= 1e-3 * dots.sum[0] || dots.sum[1] < 0)
-        XCMG_TRY(xcmg_check_ray(qp, iterate->step, dots.sum[1]));
+        XCMG_TRY(xcmg_check_ray(qp, iterate->step, dots.sum[1], iterate->norm));
     const move chosen = on_face ? conjugate_move(iterate, dots) : bounded_move(iterate, dots);
     const sums work = run_pass(iterate, move_pass, (double[]){chosen.length, chosen.share});
-    iterate->load_work = work.sum[0];
-    iterate->residual_work = work.sum[1];
     iterate->curvature = on_face ? chosen.curvature : 0;
     xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
+    measure(iterate, work.sum[0], work.sum[1]);
     *norm = chosen.length * sqrt(fabs(chosen.curvature));
     return XCMG_OK;
-}
-
-xcmg_progress xcmg_iterate_progress(const xcmg_iterate *iterate, double correction)
-{
-    const xcmg_qp *qp = &iterate->task->qp;
-    const double energy = iterate->load_work - iterate->residual_work -
-                          xcmg_vector_dot(qp->B->rows, iterate->multipliers, iterate->values, 1);
-    return (xcmg_progress){
-        correction, fmax(sqrt(fmax(energy, 0)), xcmg_qp_least_norm(qp, iterate->values)),
-        energy / 2 - iterate->load_work, xcmg_qp_count_active(qp, iterate->multipliers)};
 }

@@ -10,8 +10,7 @@ typedef struct {
     double *x, *multipliers; /* the method's arguments */
     double *residual;        /* b - Ax - B'multipliers */
     double *values;          /* Bx */
-    double load_work;        /* x'b */
-    double residual_work;    /* x'residual */
+    double objective, norm;  /* J and the energy norm, as of the last search or refresh */
 
     double *step, *product, *change; /* a proposed step d, A d and B d */
 
@@ -33,8 +32,5 @@ double xcmg_iterate_take_step(xcmg_iterate *iterate);
  * that move. `on_face` says that the step keeps the same rows active from end to end: then it is
  * made conjugate to the last one, and may be lengthened. */
 xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm);
-
-/* The objective and the energy norm. Valid after a search. */
-xcmg_progress xcmg_iterate_progress(const xcmg_iterate *iterate, double correction);
 
 #endif

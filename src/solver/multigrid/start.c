@@ -52,7 +52,7 @@ static xcmg_status check_step(const nesting *nest, const double *step, double *r
     xcmg_coarse_prolong_fully(nest->coarse, step, ray);
     xcmg_blocks_multiply(fine->A, ray, work, nest->threads);
     return xcmg_check_ray(fine, ray,
-                          xcmg_vector_dot(xcmg_blocks_size(fine->A), ray, work, nest->threads));
+                          xcmg_vector_dot(xcmg_blocks_size(fine->A), ray, work, nest->threads), 0);
 }
 
 /* Whether the force of the shift on this step matters beside the load. */

@@ -1,0 +1,8 @@
+.PHONY: stress
+STRESS = $(BUILD)/tests/stress/stress
+
+$(STRESS): %: %.o $(SUPPORT) $(STATIC)
+	$(LINK) $^ $(LIBS) -o $@
+
+stress: $(STRESS) ## solve 10,000 seeded random problems and geometries, and check each result
+	$(STRESS)
