@@ -71,7 +71,7 @@ $(SHARED): $(call objects,$(SOURCES)) lib/libxcmg.map
 	@ln -sf $(@F) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $(BUILD)/libxcmg.so
 
 $(COMMAND): $(call objects,$(COMMAND_SOURCES)) $(STATIC)
-	$(LINK) $^ $(LIBS) $(if $(wildcard src/cli/example.c),,-no-pie -Wl,--unresolved-symbols=ignore-all) -o $@
+	$(LINK) $^ $(LIBS) -o $@
 
 clean: ## remove all that was built
 	rm -rf $(BUILD) lib/libxcmg.a lib/libxcmg.so*

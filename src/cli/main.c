@@ -4,8 +4,6 @@
 
 #include "cli/command.h"
 
-#pragma weak command_example
-
 static xcmg_status solve_folder(command_run *run)
 {
     COMMAND_TRY(run, xcmg_problem_read(run->arguments.subject, &run->problem, &run->hierarchy,

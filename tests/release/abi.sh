@@ -9,17 +9,17 @@ library=$2
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# describe STEM writes STEM.abi and STEM.names. The insides of the handles are left out.
+# describe STEM writes STEM.abi and STEM.names. abidw reads a twin of the library, which has the same
+# exports but is compiled from the public headers alone, so that the handles have no insides.
 describe() {
-    abidw --headers-dir include/xcmg --drop-private-types --exported-interfaces-only \
-        --drop-undefined-syms --no-architecture --no-corpus-path --no-comp-dir-path \
-        --no-elf-needed --no-show-locs --no-parameter-names --type-id-style hash \
-        "$library" > "$1.abi"
-    if ! grep -q "<enumerator name='XCMG_OK'" "$1.abi"; then
-        echo "$library has no debugging information to compare; build it with -g" >&2
-        exit 1
-    fi
-    "${PYTHON:-python3}" tests/release/manual.py names "$library" > "$1.names"
+    nm -D --defined-only --without-symbol-versions -j "$library" |
+        "${PYTHON:-python3}" tests/release/promises.py twin > "$work/twin.c"
+    gcc -g -w -shared -fPIC -Iinclude -fdebug-prefix-map="$work"=. "$work/twin.c" \
+        -Wl,-soname,"$(objdump -p "$library" | awk '$1 == "SONAME" { print $2 }')" \
+        -Wl,--version-script=lib/libxcmg.map -o "$work/twin.so"
+    abidw --no-architecture --no-corpus-path --no-comp-dir-path --no-elf-needed --no-show-locs \
+        --type-id-style hash "$work/twin.so" > "$1.abi"
+    "${PYTHON:-python3}" tests/release/promises.py names "$library" > "$1.names"
 }
 
 # keeps OLD NEW succeeds if NEW offers all that OLD did.

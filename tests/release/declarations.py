@@ -1,5 +1,7 @@
-"""Reads the functions and constants that C headers declare."""
+"""Reads the functions and constants that the headers declare, and the library's own tables."""
 
+import ctypes
+import itertools
 import re
 from pathlib import Path
 
@@ -37,3 +39,11 @@ def kind(declaration):
     if re.search(r"\b(int64_t|long)\b", declaration):
         return "int64"
     return next((word for word in ("double", "void") if word in declaration.split()), "int")
+
+
+def described(library, what, *fields):
+    """These fields of each "option" or "statistic" of the solver."""
+    describe = getattr(ctypes.CDLL(library), f"xcmg_solver_describe_{what}")
+    describe.restype, describe.argtypes = ctypes.c_char_p, [ctypes.c_int64, ctypes.c_char_p]
+    indices = itertools.takewhile(lambda index: describe(index, b"name"), itertools.count())
+    return [[describe(index, field.encode()).decode() for field in fields] for index in indices]

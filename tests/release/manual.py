@@ -2,27 +2,17 @@
 
     manual.py tables LIBRARY    rewrites the tables of docs/options.md
     manual.py check LIBRARY     fails if they are out of date, or if code in the docs is unchecked
-    manual.py names LIBRARY     prints the constants, options and statistics that must not change
 """
 
-import ctypes
-import itertools
 import re
 import subprocess
 import sys
 
-from declarations import ROOT, constants, functions, public_headers
+from declarations import ROOT, described, public_headers
 
 OPTIONS_PAGE = ROOT / "docs/options.md"
 COMPILERS = {"c": ["cc", "-std=c11", "-xc"], "cpp": ["c++", "-std=c++11", "-xc++"]}
 NOT_CODE = {"", "sh", "console", "text", "json"}
-
-
-def described(library, what, *fields):
-    describe = getattr(ctypes.CDLL(library), f"xcmg_solver_describe_{what}")
-    describe.restype, describe.argtypes = ctypes.c_char_p, [ctypes.c_int64, ctypes.c_char_p]
-    indices = itertools.takewhile(lambda index: describe(index, b"name"), itertools.count())
-    return [[describe(index, field.encode()).decode() for field in fields] for index in indices]
 
 
 def statuses():
@@ -98,22 +88,9 @@ def check(library):
         sys.exit("\n".join(faults))
 
 
-def names(library):
-    headers = public_headers()
-    lines = [f"function {name}" for name in functions(headers)]
-    lines += [f"constant {name} {value:g}" for name, value in constants(headers).items()
-              if not name.startswith("XCMG_VERSION")]
-    for what in ("option", "statistic"):
-        lines += [f"{what} {' '.join(row)}" for row in described(library, what, "name", "type")]
-    lines += [f"choice {name} {choice}"
-              for name, kind, choices in described(library, "option", "name", "type", "range")
-              if kind == "choice" for choice in choices.split(", ")]
-    print("\n".join(sorted(lines)))
-
-
 def tables(library):
     OPTIONS_PAGE.write_text(current_page(library))
 
 
 if __name__ == "__main__":
-    {"tables": tables, "check": check, "names": names}[sys.argv[1]](sys.argv[2])
+    {"tables": tables, "check": check}[sys.argv[1]](sys.argv[2])

@@ -34,7 +34,7 @@ refuse 'Macros without the prefix' < <(
 
 refuse 'Declared but not exported, or the reverse' < <(comm -3 \
     <(nm -D --defined-only "$1/libxcmg.so" | awk '$2 != "A" { sub(/@.*/, ""); print $3 }' | sort) \
-    <("${PYTHON:-python3}" tests/release/manual.py names "$1/libxcmg.so" | sed -n 's/^function //p'))
+    <("${PYTHON:-python3}" tests/release/promises.py names "$1/libxcmg.so" | sed -n 's/^function //p'))
 
 refuse 'Mutable global state' < <(
     objdump -t "$archive" | grep -E ' O (\.data|\.bss|\*COM\*)' | grep -v '\.data\.rel\.ro')
@@ -49,7 +49,7 @@ refuse 'Allocation outside the pool' < <(nm -A -u "$archive" | grep -v ':pool\.o
 layer() {
     local IFS='|'
     refuse "Includes against the layers" < <(
-        grep -rE '^#include "' "src/$1" | grep -vE "#include \"($*)/")
+        grep -rE '^#include ".*/' "src/$1" | grep -vE "#include \"($*)/")
 }
 layer base
 layer sparse base
