@@ -4,7 +4,8 @@ PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
-PYTHONDIR ?= $(PREFIX)/lib/python3/dist-packages
+PYTHONDIR ?= $(or $(python_site),$(PREFIX)/lib/python3/dist-packages)
+PYTHON ?= python3
 BUILD ?= build
 CFLAGS ?= -O3 -g
 OPENMP ?= -fopenmp
@@ -49,7 +50,9 @@ deps: ## install the missing packages that the other targets named need
 	@sh .ci/install-packages $(sort $(PACKAGES) $(foreach goal,$(DEPS_FOR),$(PACKAGES_$(goal))))
 
 demo: $(COMMAND) ## press a disc on a rigid plane, and compare the peak pressure with Hertz's
-	$(COMMAND) example signorini-disc --out $(BUILD)/demo
+	$(COMMAND) example signorini-disc --level 2 --out $(BUILD)/demo > $(BUILD)/demo.txt
+	@grep -E '^(status|unknowns|iterations|contact_force|(hertz_)?peak_pressure) ' $(BUILD)/demo.txt
+	@echo "The pressure plot and the VTU files are in $(BUILD)/demo."
 
 # Changes only with the compiler or its flags, so that objects of two builds are never mixed.
 $(BUILD)/flags: export RECORD := $(CC) $(FLAGS) $(LDFLAGS) $(LIBS)

@@ -12,6 +12,10 @@ found_archive = $(if $(filter /%,$(shell $(CC) -print-file-name=lib$(1).a)),-l$(
 PRIVATE_LIBS = $(LAPACK) $(call found_archive,gfortran) $(call found_archive,quadmath) $(OPENMP) \
                -pthread -lm
 
+# A folder under PREFIX in which Python looks for modules, if there is one.
+python_site = $(shell $(PYTHON) -c 'import site; print(*site.getsitepackages(), site.USER_SITE, \
+    sep="\n")' 2> /dev/null | grep -m 1 "^$(PREFIX)/lib")
+
 relative = $(shell realpath -ms --relative-to="$(1)" "$(2)")
 configure = sed -e 's|@VERSION@|$(VERSION)|' -e 's|@MAJOR@|$(MAJOR)|' \
                 -e 's|@PRIVATE_LIBS@|$(strip $(PRIVATE_LIBS))|' \

@@ -28,7 +28,8 @@ check: $(TESTS:=.run) ## build and run the tests
 
 # Tests that stand between the library and the C library.
 $(BUILD)/tests/io/test_output: TEST_LIBS = -Wl,--wrap=access
-$(BUILD)/tests/host/test_allocation: TEST_LIBS = -Wl,--wrap=calloc,--wrap=realloc,--wrap=free
+$(BUILD)/tests/host/test_allocation: TEST_LIBS = \
+    -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free
 
 # A locale with a decimal comma. Where it cannot be made, its test says that it was skipped.
 $(BUILD)/tests/host/test_locale: | $(BUILD)/locales/de_DE

@@ -133,6 +133,24 @@ static void json_comes_in_every_outcome(void **state)
     assert_says("out", "read a\\\"\\\\\\u0009\\u00e9\\ud83d\\ude00\\ufffd/A.mtx");
 }
 
+static void an_example_keeps_its_flags_and_keys(void **state)
+{
+    (void)state;
+    const char *const keys[] = {"unknowns",      "constraints",   "active",
+                                "iterations",    "objective",     "setup_seconds",
+                                "solve_seconds", "contact_force", "assemble_seconds"};
+    assert_int_equal(run("example signorini-disc --level 0 --param young1=20 --json --export e"),
+                     0);
+    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++)
+        assert_true(json_number(keys[k]) > 0);
+    assert_near(json_number("peak_pressure") / json_number("hertz_peak_pressure"), 1, 0.1);
+    const double objective = json_number("objective");
+    assert_int_equal(run("solve e --json"), 0);
+    assert_near(json_number("objective"), objective, 1e-10 * objective);
+    assert_int_equal(run("example signorini-dusk --json"), 2);
+    assert_says("out", "\"contact_force\": null");
+}
+
 static void help_lists_every_option(void **state)
 {
     (void)state;
@@ -153,6 +171,7 @@ int main(void)
                                        command_test(an_infeasible_problem_is_not_bad_input),
                                        command_test(bad_usage_names_the_cause),
                                        command_test(json_comes_in_every_outcome),
+                                       command_test(an_example_keeps_its_flags_and_keys),
                                        command_test(help_lists_every_option)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,7 +17,7 @@ def block(dimension):
     """A block from y = 0.23 to 1, with nu = 0, held sideways. Returns its top and bottom too."""
     model = xcmg.Model((5, 8, 3)[:dimension], 0, (2, 1, 1)[:dimension])
     body = model.add_body("a <block>", 10, 0, lambda x, y, *z: y - 0.23)
-    model.add_support(model.add_surface(body, Side.X_LOW), components="xz")
+    model.add_support(model.add_surface(body, Side.X_LOW), components="xz"[:dimension - 1])
     return model, model.add_surface(body, Side.Y_HIGH), model.add_surface(body)
 
 

@@ -1,6 +1,5 @@
 # Checks of style, of the manual, and of what a release promises. .ci/run runs them all.
 
-PYTHON ?= python3
 C_FILES = $(sort $(shell find include src tests examples -name '*.[ch]' -o -name '*.cpp'))
 # The peers' drivers need the peers' headers.
 TIDY_FILES = $(filter-out tests/bench/peers/%,$(filter %.c,$(C_FILES)))

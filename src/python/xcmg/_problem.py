@@ -56,7 +56,8 @@ class Problem:
               self._handle.place)
         self.set_constraints(B, g, lower=lower)
         check("xcmg_hierarchy_create", self._hierarchy.place)
-        for level, prolongation in enumerate([T] if scipy.sparse.issparse(T) else T or []):
+        single = getattr(T, "ndim", None) == 2
+        for level, prolongation in enumerate([T] if single else [] if T is None else T):
             check("xcmg_hierarchy_add_level", self._hierarchy,
                   _import_matrix(f"T[{level}]", prolongation))
         if coordinates is not None and near_null is not None:
