@@ -177,7 +177,7 @@ xcmg_status xcmg_cholesky_analyse(xcmg_pool *pool, const xcmg_blocks *matrix, in
     xcmg_graph graph;
     xcmg_tree tree;
     XCMG_TRY(xcmg_graph_of_blocks(&scratch, matrix, &graph));
-    XCMG_TRY(xcmg_order(&graph, made->order));
+    XCMG_TRY(xcmg_order(&graph, XCMG_LEAST_FILL, made->order));
     XCMG_TRY(xcmg_tree_create(&scratch, &graph, made->order, &tree));
     XCMG_TRY(form_supernodes(&kept, &graph, &tree, made));
     made->parts = xcmg_threads_for(threads > 1 ? threads : 1, made->entries);

@@ -32,7 +32,7 @@ static void clear(const slice *target, int block)
 
 /* Copies a block row of the matrix into a block column. An entry whose mirror image is not stored
  * may have no place, and is zero to round-off. */
-XCMG_KERNEL void load_column(const slice *target, int32_t column, int block)
+XCMG_BLOCK_KERNEL void load_column(const slice *target, int32_t column, int block)
 {
     const xcmg_cholesky *factor = target->factor;
     const xcmg_row row = xcmg_blocks_row(factor->matrix, factor->order[column]);
@@ -53,8 +53,9 @@ XCMG_KERNEL void load_column(const slice *target, int32_t column, int block)
 }
 
 /* Adds the tile, which holds the source's rows `first` to `end` - 1 from `tile` on. */
-XCMG_KERNEL void scatter(const slice *target, const int32_t *row, xcmg_update update, int32_t first,
-                         int32_t end, const double *tile, int32_t stride, int block)
+XCMG_BLOCK_KERNEL void scatter(const slice *target, const int32_t *row, xcmg_update update,
+                               int32_t first, int32_t end, const double *tile, int32_t stride,
+                               int block)
 {
     int32_t offset[XCMG_TILE];
     for (int32_t i = first; i < end; i++)
@@ -90,7 +91,7 @@ static int32_t first_row_at(const slice *target, const xcmg_supernode *source, i
     return low;
 }
 
-XCMG_KERNEL void apply_update(const slice *target, xcmg_update update, int block)
+XCMG_BLOCK_KERNEL void apply_update(const slice *target, xcmg_update update, int block)
 {
     const xcmg_supernode *source = &target->factor->supernode[update.source];
     const xcmg_panel panel = xcmg_panel_of(target->factor, source);
@@ -110,7 +111,7 @@ XCMG_KERNEL void apply_update(const slice *target, xcmg_update update, int block
     }
 }
 
-XCMG_KERNEL void assemble_blocks(const slice *target, int block)
+XCMG_BLOCK_KERNEL void assemble_blocks(int block, const slice *target)
 {
     const xcmg_cholesky *factor = target->factor;
     const int64_t *start = factor->update_start + (target->node - factor->supernode);
@@ -123,12 +124,7 @@ XCMG_KERNEL void assemble_blocks(const slice *target, int block)
 
 static void assemble(const slice *target)
 {
-    if (target->factor->matrix->block == 1)
-        assemble_blocks(target, 1);
-    else if (target->factor->matrix->block == 2)
-        assemble_blocks(target, 2);
-    else
-        assemble_blocks(target, 3);
+    XCMG_FOR_BLOCK(target->factor->matrix->block, assemble_blocks, target);
 }
 
 /* Checks and clears what is left below a dropped pivot. Returns whether it fits. */

@@ -9,7 +9,6 @@ typedef double xcmg_lanes
 
 #define XCMG_LANES_AT(pointer) (*(xcmg_lanes *)(pointer))
 #define XCMG_UNROLLED _Pragma("GCC unroll 4")
-#define XCMG_KERNEL static inline __attribute__((always_inline))
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
     !defined(__SANITIZE_THREAD__)

@@ -19,7 +19,7 @@ typedef struct {
     int32_t depth;
 } product;
 
-XCMG_KERNEL void subtract_in_registers(product p, int32_t row, int vectors, int columns)
+XCMG_BLOCK_KERNEL void subtract_in_registers(product p, int32_t row, int vectors, int columns)
 {
     xcmg_lanes sum[XCMG_LANES][2] = {0};
     for (int64_t k = 0; k < p.depth; k++) {
@@ -40,7 +40,7 @@ XCMG_KERNEL void subtract_in_registers(product p, int32_t row, int vectors, int 
 }
 
 /* Does as many groups of `group` columns as fit, and moves past them. Returns the columns left. */
-XCMG_KERNEL int32_t subtract_groups(product *p, int32_t rows, int32_t columns, int group)
+XCMG_BLOCK_KERNEL int32_t subtract_groups(product *p, int32_t rows, int32_t columns, int group)
 {
     for (; columns >= group; columns -= group, p->b += group, p->c += group * p->stride) {
         int32_t row = 0;
@@ -52,7 +52,7 @@ XCMG_KERNEL int32_t subtract_groups(product *p, int32_t rows, int32_t columns, i
     return columns;
 }
 
-XCMG_KERNEL void subtract_directly(product p, int32_t rows, int32_t columns)
+XCMG_BLOCK_KERNEL void subtract_directly(product p, int32_t rows, int32_t columns)
 {
     columns = subtract_groups(&p, rows, columns, 4);
     columns = subtract_groups(&p, rows, columns, 2);
@@ -90,7 +90,8 @@ static double *column_of(const xcmg_panel *panel, int32_t j)
 }
 
 /* What the columns `from` to j - 1 contribute to those from j on, in the rows from `first` on. */
-XCMG_KERNEL product contribution(const xcmg_panel *panel, int32_t from, int32_t j, int32_t first)
+XCMG_BLOCK_KERNEL product contribution(const xcmg_panel *panel, int32_t from, int32_t j,
+                                       int32_t first)
 {
     const double *source = column_of(panel, from);
     return (product){source + first, source + j,    column_of(panel, j) + first,
@@ -98,7 +99,7 @@ XCMG_KERNEL product contribution(const xcmg_panel *panel, int32_t from, int32_t 
 }
 
 /* Brings column j up to date, if the columns are taken in order. */
-XCMG_KERNEL void update_column(const xcmg_panel *panel, int32_t j, int32_t first, int32_t end)
+XCMG_BLOCK_KERNEL void update_column(const xcmg_panel *panel, int32_t j, int32_t first, int32_t end)
 {
     const int32_t group = j - j % XCMG_LANES;
     const int32_t left = panel->width - j;
@@ -109,7 +110,7 @@ XCMG_KERNEL void update_column(const xcmg_panel *panel, int32_t j, int32_t first
                           left < XCMG_LANES ? left : XCMG_LANES);
 }
 
-XCMG_KERNEL void scale_column(const xcmg_panel *panel, int32_t j, int32_t first, int32_t end)
+XCMG_BLOCK_KERNEL void scale_column(const xcmg_panel *panel, int32_t j, int32_t first, int32_t end)
 {
     const double inverse = panel->inverse[j];
     double *column = column_of(panel, j);

@@ -6,7 +6,7 @@
 #include "sparse/cholesky/lanes.h"
 
 /* Solves for the unknowns j to j + count - 1, and subtracts their columns from the rows below. */
-XCMG_KERNEL void forward_group(const xcmg_panel *panel, int32_t j, int count, double *x)
+XCMG_BLOCK_KERNEL void forward_group(const xcmg_panel *panel, int32_t j, int count, double *x)
 {
     const int64_t height = panel->height;
     const double *column = panel->value + j * height;
@@ -31,7 +31,7 @@ XCMG_KERNEL void forward_group(const xcmg_panel *panel, int32_t j, int count, do
     }
 }
 
-XCMG_KERNEL void backward_group(const xcmg_panel *panel, int32_t j, int count, double *x)
+XCMG_BLOCK_KERNEL void backward_group(const xcmg_panel *panel, int32_t j, int count, double *x)
 {
     const int64_t height = panel->height;
     const double *column = panel->value + j * height;
@@ -57,7 +57,7 @@ XCMG_KERNEL void backward_group(const xcmg_panel *panel, int32_t j, int count, d
 }
 
 /* With the panel as [L1; L2]: x1 = inv(L1) x1, and x2 -= L2 x1. */
-XCMG_KERNEL void forward_panel(const xcmg_panel *panel, double *x)
+XCMG_BLOCK_KERNEL void forward_panel(const xcmg_panel *panel, double *x)
 {
     int32_t j = 0;
     for (; j + XCMG_LANES <= panel->width; j += XCMG_LANES)
@@ -71,7 +71,7 @@ XCMG_KERNEL void forward_panel(const xcmg_panel *panel, double *x)
 }
 
 /* x1 = inv(L1') (x1 - L2' x2) */
-XCMG_KERNEL void backward_panel(const xcmg_panel *panel, double *x)
+XCMG_BLOCK_KERNEL void backward_panel(const xcmg_panel *panel, double *x)
 {
     int32_t j = panel->width - panel->width % XCMG_LANES;
     if (panel->width - j == 1)
@@ -86,7 +86,7 @@ XCMG_KERNEL void backward_panel(const xcmg_panel *panel, double *x)
 
 /* Going up, a part leaves its updates of later unknowns in its own `pending` vector. This adds
  * those that are meant for a supernode to its front. */
-XCMG_KERNEL void collect(double *pending, int32_t count, double *front)
+XCMG_BLOCK_KERNEL void collect(double *pending, int32_t count, double *front)
 {
     for (int32_t j = 0; j < count; j++) {
         front[j] += pending[j];
@@ -94,8 +94,9 @@ XCMG_KERNEL void collect(double *pending, int32_t count, double *front)
     }
 }
 
-XCMG_KERNEL void forward_supernode(const xcmg_cholesky *factor, const xcmg_supernode *node,
-                                   const xcmg_factor_part *part, const double *b, int block)
+XCMG_BLOCK_KERNEL void forward_supernode(int block, const xcmg_cholesky *factor,
+                                         const xcmg_supernode *node, const xcmg_factor_part *part,
+                                         const double *b)
 {
     const xcmg_panel panel = xcmg_panel_of(factor, node);
     const int32_t first = node->first * block;
@@ -118,8 +119,8 @@ XCMG_KERNEL void forward_supernode(const xcmg_cholesky *factor, const xcmg_super
     }
 }
 
-XCMG_KERNEL void backward_supernode(const xcmg_cholesky *factor, const xcmg_supernode *node,
-                                    double *front, double *x, int block)
+XCMG_BLOCK_KERNEL void backward_supernode(int block, const xcmg_cholesky *factor,
+                                          const xcmg_supernode *node, double *front, double *x)
 {
     const xcmg_panel panel = xcmg_panel_of(factor, node);
     const int32_t first = node->first * block;
@@ -139,23 +140,15 @@ XCMG_KERNEL void backward_supernode(const xcmg_cholesky *factor, const xcmg_supe
 XCMG_CLONED static void forward(const xcmg_cholesky *factor, int32_t s,
                                 const xcmg_factor_part *part, const double *b)
 {
-    if (factor->matrix->block == 1)
-        forward_supernode(factor, &factor->supernode[s], part, b, 1);
-    else if (factor->matrix->block == 2)
-        forward_supernode(factor, &factor->supernode[s], part, b, 2);
-    else
-        forward_supernode(factor, &factor->supernode[s], part, b, 3);
+    XCMG_FOR_BLOCK(factor->matrix->block, forward_supernode, factor, &factor->supernode[s], part,
+                   b);
 }
 
 XCMG_CLONED static void backward(const xcmg_cholesky *factor, int32_t s,
                                  const xcmg_factor_part *part, double *x)
 {
-    if (factor->matrix->block == 1)
-        backward_supernode(factor, &factor->supernode[s], part->front, x, 1);
-    else if (factor->matrix->block == 2)
-        backward_supernode(factor, &factor->supernode[s], part->front, x, 2);
-    else
-        backward_supernode(factor, &factor->supernode[s], part->front, x, 3);
+    XCMG_FOR_BLOCK(factor->matrix->block, backward_supernode, factor, &factor->supernode[s],
+                   part->front, x);
 }
 
 void xcmg_cholesky_solve(xcmg_cholesky *factor, double *x)

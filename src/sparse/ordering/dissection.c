@@ -7,10 +7,20 @@
 #include "sparse/ordering/separator.h"
 
 enum {
-    LEAF = 128,        /* minimum degree does as well on pieces up to this size */
-    STRIP_LEAF = 600,  /* and on any strip; these cuts only keep the tree shallow */
-    SECOND_TRY = 4000, /* pieces from this size on cause enough of the work to try two searches */
+    SECOND_TRY = 4000 /* pieces from this size on cause enough of the work to try two searches */
 };
+
+/* How far a piece is still to be dissected. */
+typedef struct {
+    int32_t stage;            /* of its first separator */
+    int32_t leaf, strip_leaf; /* pieces and strips of up to so many nodes stay whole */
+} scope;
+
+static scope deeper(scope top)
+{
+    top.stage--;
+    return top;
+}
 
 typedef struct {
     int32_t depth;
@@ -64,18 +74,18 @@ static bool is_strip(const level_structure *levels, int32_t first, int32_t end, 
 }
 
 /* One search serves all the cuts across a strip or a ring. */
-static void cut_strip(const level_structure *levels, int32_t first, int32_t end, int32_t top,
+static void cut_strip(const level_structure *levels, int32_t first, int32_t end, scope top,
                       int32_t *stage)
 {
-    if (levels->start[end] - levels->start[first] <= STRIP_LEAF || top == 0 ||
+    if (levels->start[end] - levels->start[first] <= top.strip_leaf || top.stage == 0 ||
         !is_strip(levels, first, end, 1))
         return;
     int32_t size[3];
     const int32_t cut = best_level(levels, first, end, size);
     for (int32_t k = levels->start[cut]; k < levels->start[cut + 1]; k++)
-        stage[levels->queue[k]] = top;
-    cut_strip(levels, first, cut, top - 1, stage);
-    cut_strip(levels, cut + 1, end, top - 1, stage);
+        stage[levels->queue[k]] = top.stage;
+    cut_strip(levels, first, cut, deeper(top), stage);
+    cut_strip(levels, cut + 1, end, deeper(top), stage);
 }
 
 /* A mesh in three dimensions has separators of about n^(2/3) nodes. Graphs with much larger ones,
@@ -86,8 +96,8 @@ static double highest_useful_cost(int32_t nodes)
 }
 
 /* Marks the refined best level in `stage`, if it costs less than `*cost`. */
-static xcmg_status try_separator(const xcmg_graph *graph, const level_structure *levels,
-                                 int32_t top, int32_t *stage, double *cost)
+static xcmg_status try_separator(const xcmg_graph *graph, const level_structure *levels, scope top,
+                                 int32_t *stage, double *cost)
 {
     int32_t size[3];
     const int32_t cut = best_level(levels, 0, levels->depth, size);
@@ -102,14 +112,14 @@ static xcmg_status try_separator(const xcmg_graph *graph, const level_structure 
     if (xcmg_separator_cost(size) < *cost) {
         *cost = xcmg_separator_cost(size);
         for (int32_t i = 0; i < graph->nodes; i++)
-            stage[i] = side[i] == XCMG_SEPARATOR ? top : 0;
+            stage[i] = side[i] == XCMG_SEPARATOR ? top.stage : 0;
     }
     return XCMG_OK;
 }
 
-static xcmg_status dissect_components(const xcmg_graph *graph, int32_t top, int32_t *stage);
+static xcmg_status dissect_components(const xcmg_graph *graph, scope top, int32_t *stage);
 
-static xcmg_status dissect_connected(const xcmg_graph *graph, int32_t top, int32_t *stage)
+static xcmg_status dissect_connected(const xcmg_graph *graph, scope top, int32_t *stage)
 {
     XCMG_SCRATCH(scratch);
     level_structure levels;
@@ -129,11 +139,11 @@ static xcmg_status dissect_connected(const xcmg_graph *graph, int32_t top, int32
         XCMG_TRY(try_separator(graph, &levels, top, stage, &cost));
     }
     xcmg_pool_release(&scratch);
-    return cost < limit ? dissect_components(graph, top - 1, stage) : XCMG_OK;
+    return cost < limit ? dissect_components(graph, deeper(top), stage) : XCMG_OK;
 }
 
 static xcmg_status dissect_part(const xcmg_graph *graph, int32_t count, const int32_t *nodes,
-                                int32_t *local, int32_t top, int32_t *stage)
+                                int32_t *local, scope top, int32_t *stage)
 {
     XCMG_SCRATCH(scratch);
     xcmg_graph part;
@@ -146,8 +156,8 @@ static xcmg_status dissect_part(const xcmg_graph *graph, int32_t count, const in
     return XCMG_OK;
 }
 
-/* Dissects each connected piece that the separators so far leave, with stages up to `top`. */
-static xcmg_status dissect_components(const xcmg_graph *graph, int32_t top, int32_t *stage)
+/* Dissects each connected piece that the separators so far leave. */
+static xcmg_status dissect_components(const xcmg_graph *graph, scope top, int32_t *stage)
 {
     XCMG_SCRATCH(scratch);
     int32_t *level, *queue, *local;
@@ -158,19 +168,22 @@ static xcmg_status dissect_components(const xcmg_graph *graph, int32_t top, int3
         level[i] = stage[i] > 0 ? 0 : -1;
         local[i] = -1;
     }
-    for (int32_t root = 0; root < graph->nodes && top > 0; root++) {
+    for (int32_t root = 0; root < graph->nodes && top.stage > 0; root++) {
         if (level[root] >= 0)
             continue;
         queue[0] = root;
         const int32_t count = xcmg_graph_search(graph, 1, level, queue);
-        if (count > LEAF)
+        if (count > top.leaf)
             XCMG_TRY(dissect_part(graph, count, queue, local, top, stage));
     }
     return XCMG_OK;
 }
 
-xcmg_status xcmg_dissect(const xcmg_graph *graph, int32_t *stage)
+/* Minimum degree fills no more than dissection on small pieces, and on strips of any length. Those
+ * are cut only to keep the tree shallow. */
+xcmg_status xcmg_dissect(const xcmg_graph *graph, xcmg_order_goal goal, int32_t *stage)
 {
+    const scope for_fill = {XCMG_TOP_STAGE, 128, 600}, for_depth = {XCMG_TOP_STAGE, 2, 2};
     xcmg_fill_indices(stage, graph->nodes, 0);
-    return dissect_components(graph, XCMG_TOP_STAGE, stage);
+    return dissect_components(graph, goal == XCMG_LEAST_FILL ? for_fill : for_depth, stage);
 }

@@ -15,12 +15,12 @@ static void append_separators(int32_t nodes, const int32_t *stage, int32_t *orde
             order[place[stage[i]]++] = i;
 }
 
-static xcmg_status order_sparse(const xcmg_graph *graph, int32_t *order)
+static xcmg_status order_sparse(const xcmg_graph *graph, xcmg_order_goal goal, int32_t *order)
 {
     XCMG_SCRATCH(scratch);
     int32_t *stage;
     XCMG_NEW(&scratch, stage, graph->nodes);
-    XCMG_TRY(xcmg_dissect(graph, stage));
+    XCMG_TRY(xcmg_dissect(graph, goal, stage));
     append_separators(graph->nodes, stage, order);
     return xcmg_minimum_degree(graph, stage, order);
 }
@@ -37,18 +37,18 @@ static int32_t move_dense_last(const xcmg_graph *graph, int32_t *order)
     return sparse;
 }
 
-xcmg_status xcmg_order(const xcmg_graph *graph, int32_t *order)
+xcmg_status xcmg_order(const xcmg_graph *graph, xcmg_order_goal goal, int32_t *order)
 {
     const int32_t count = move_dense_last(graph, order);
     if (count == graph->nodes)
-        return order_sparse(graph, order);
+        return order_sparse(graph, goal, order);
     XCMG_SCRATCH(scratch);
     xcmg_graph sparse;
     int32_t *local;
     XCMG_NEW(&scratch, local, graph->nodes);
     xcmg_fill_indices(local, graph->nodes, -1);
     XCMG_TRY(xcmg_graph_induce(&scratch, graph, count, order, local, &sparse));
-    XCMG_TRY(order_sparse(&sparse, local));
+    XCMG_TRY(order_sparse(&sparse, goal, local));
     for (int32_t i = 0; i < count; i++)
         local[i] = order[local[i]];
     for (int32_t i = 0; i < count; i++)

@@ -4,13 +4,18 @@
 
 #include "sparse/ordering/graph.h"
 
+typedef enum {
+    XCMG_LEAST_FILL, /* small pieces are left to minimum degree */
+    XCMG_LEAST_DEPTH /* dissection goes on as far as it can */
+} xcmg_order_goal;
+
 /* Lists the nodes in `order`: first those left to minimum degree, then the separators of nested
  * dissection, then the nodes that are adjacent to a large share of all others. */
-xcmg_status xcmg_order(const xcmg_graph *graph, int32_t *order);
+xcmg_status xcmg_order(const xcmg_graph *graph, xcmg_order_goal goal, int32_t *order);
 
 /* Gives each node of a separator a positive `stage`, higher than those of the separators that
  * divide its two sides, and all other nodes stage 0. */
-xcmg_status xcmg_dissect(const xcmg_graph *graph, int32_t *stage);
+xcmg_status xcmg_dissect(const xcmg_graph *graph, xcmg_order_goal goal, int32_t *stage);
 
 /* Lists the nodes of stage 0 in `order`. The others count in the degrees, but stay. */
 xcmg_status xcmg_minimum_degree(const xcmg_graph *graph, const int32_t *stage, int32_t *order);
