@@ -3,6 +3,8 @@
 /* In the order of XCMG_METHOD_NAMES. */
 const xcmg_method *xcmg_method_at(int64_t index)
 {
-    static const xcmg_method *(*const methods[])(void) = {xcmg_multigrid_method, NULL, NULL, NULL};
-    return methods[index] ? methods[index]() : NULL;
+    static const xcmg_method *(*const methods[])(void) = {xcmg_multigrid_method, xcmg_qr_pgs_method,
+                                                          xcmg_semismooth_newton_method,
+                                                          xcmg_interior_point_method};
+    return methods[index]();
 }

@@ -1,0 +1,101 @@
+#include "solver/baselines/baseline.h"
+
+#include <math.h>
+
+#include "solver/multigrid/direct.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+/* Makes a singular A definite. It acts on the step, so it does not move the solution. */
+static const double singular_shift = 1e-11;
+
+xcmg_status xcmg_baseline_create(xcmg_pool *pool, xcmg_task *task, xcmg_baseline *baseline)
+{
+    const xcmg_qp *qp = &task->qp;
+    const int32_t n = xcmg_blocks_size(qp->A), m = qp->B->rows;
+    const int threads = task->settings.threads;
+    *baseline = (xcmg_baseline){.task = task, .n = n, .m = m};
+    XCMG_NEW(pool, baseline->residual, n);
+    XCMG_NEW(pool, baseline->step, n);
+    XCMG_NEW(pool, baseline->start, n);
+    XCMG_NEW(pool, baseline->values, m);
+    XCMG_NEW(pool, baseline->weights, m);
+    XCMG_NEW(pool, baseline->target, m);
+    XCMG_NEW(pool, baseline->change, m);
+    XCMG_NEW(pool, baseline->start_multipliers, m);
+    XCMG_NEW(pool, baseline->side, m);
+    return xcmg_penalised_create(pool, qp->A, qp->B, qp->diagonal, threads, &baseline->system);
+}
+
+static void evaluate(xcmg_baseline *baseline)
+{
+    const xcmg_qp *qp = &baseline->task->qp;
+    xcmg_blocks_residual(qp->A, qp->b, baseline->x, baseline->residual,
+                         baseline->task->settings.threads);
+    xcmg_csr_multiply(qp->B, baseline->x, baseline->values);
+}
+
+xcmg_status xcmg_baseline_run(xcmg_baseline *baseline, double *x, double *multipliers,
+                              xcmg_status (*iterate)(xcmg_baseline *))
+{
+    const int64_t before = xcmg_penalised_factorisations(baseline->system);
+    baseline->x = x;
+    baseline->multipliers = multipliers;
+    xcmg_vector_copy(baseline->n, x, baseline->start, baseline->task->settings.threads);
+    xcmg_vector_copy(baseline->m, multipliers, baseline->start_multipliers, 1);
+    evaluate(baseline);
+    if (!baseline->inspected)
+        XCMG_TRY(xcmg_penalised_inspect(baseline->system, &baseline->singular));
+    baseline->inspected = true;
+    const xcmg_status status = iterate(baseline);
+    baseline->task->counts.factorisations +=
+        xcmg_penalised_factorisations(baseline->system) - before;
+    return status;
+}
+
+xcmg_status xcmg_baseline_factorise(xcmg_baseline *baseline)
+{
+    return xcmg_penalised_factorise(baseline->system, baseline->weights,
+                                    baseline->singular ? singular_shift : 0,
+                                    (xcmg_pivot_limits){0, INFINITY});
+}
+
+void xcmg_baseline_find_step(xcmg_baseline *baseline)
+{
+    xcmg_vector_copy(baseline->n, baseline->residual, baseline->step,
+                     baseline->task->settings.threads);
+    xcmg_penalised_minimise(baseline->system, baseline->target, baseline->step, baseline->change);
+}
+
+xcmg_status xcmg_baseline_advance(xcmg_baseline *baseline, double length, double *correction)
+{
+    const xcmg_qp *qp = &baseline->task->qp;
+    const int32_t n = baseline->n;
+    const int threads = baseline->task->settings.threads;
+    double *product = baseline->task->work;
+    xcmg_blocks_multiply(qp->A, baseline->step, product, threads);
+    *correction = length * sqrt(fabs(xcmg_vector_dot(n, baseline->step, product, threads)));
+    xcmg_vector_combine(n, length, baseline->step, 1, baseline->x, threads);
+    evaluate(baseline);
+    const double work = xcmg_vector_dot(n, qp->b, baseline->x, threads);
+    const double energy = work - xcmg_vector_dot(n, baseline->residual, baseline->x, threads);
+    const xcmg_progress progress = {
+        .correction = *correction,
+        .norm = fmax(sqrt(fmax(energy, fabs(work))), xcmg_qp_least_norm(qp, baseline->values)),
+        .objective = energy / 2 - work,
+        .active = xcmg_qp_count_active(qp, baseline->multipliers)};
+    return xcmg_task_report(baseline->task, progress);
+}
+
+xcmg_status xcmg_baseline_fall_back(xcmg_baseline *baseline)
+{
+    XCMG_SCRATCH(scratch);
+    xcmg_task *task = baseline->task;
+    xcmg_direct *direct;
+    XCMG_TRY(xcmg_task_may_iterate(task));
+    XCMG_TRY(xcmg_direct_create(&scratch, task, &direct));
+    xcmg_vector_copy(baseline->n, baseline->start, baseline->x, task->settings.threads);
+    xcmg_vector_copy(baseline->m, baseline->start_multipliers, baseline->multipliers, 1);
+    task->counts.fallbacks = 1;
+    return xcmg_direct_solve(direct, baseline->x, baseline->multipliers);
+}

@@ -1,0 +1,214 @@
+/* Mehrotra's predictor-corrector method in reduced form.
+ *
+ * Each finite bound reads sign (Bx)_i + slack = sign bound, with slack >= 0 and a force >= 0; an
+ * equality has no slack and a free force. Newton's equations for slack force = goal reduce to
+ *
+ *   new force = force + W (sign (Bd)_i - gap + goal / force),   W = 1 / (slack / force + give),
+ *
+ * with gap = sign (bound - (Bx)_i), and one system for d with the matrix A + B'WB. The small `give`
+ * bounds W, which admits equalities and dependent rows. Once the forces show the active set, steps
+ * of semismooth Newton make the inactive multipliers exactly zero. */
+#include <math.h>
+
+#include "solver/baselines/baseline.h"
+
+static const double most_stiffness = 1e8; /* W over a row's weight */
+
+enum {
+    PATIENCE = 8 /* iterations in a row that fail to halve the error */
+};
+
+typedef struct {
+    int32_t row;
+    bool equality;
+    double sign, bound;
+    double slack, force;
+    double weight, goal; /* W, and the product of slack and force to aim at */
+    double slack_step, force_step;
+} inequality;
+
+typedef struct {
+    xcmg_baseline base; /* first, so that the method can be found from it */
+    int32_t count, slacks;
+    inequality *bound;
+} interior_point;
+
+static double gap_of(const interior_point *method, const inequality *at)
+{
+    return at->sign * (at->bound - method->base.values[at->row]);
+}
+
+static void list_bounds(interior_point *method)
+{
+    const xcmg_qp *qp = &method->base.task->qp;
+    method->count = method->slacks = 0;
+    for (int32_t i = 0; i < method->base.m; i++) {
+        const bool equality = qp->lower[i] == qp->upper[i];
+        for (int sign = 1; sign >= (equality ? 1 : -1) && qp->weight[i] > 0; sign -= 2) {
+            const double bound = sign > 0 ? qp->upper[i] : qp->lower[i];
+            if (isinf(bound))
+                continue;
+            method->bound[method->count++] =
+                (inequality){.row = i, .equality = equality, .sign = sign, .bound = bound};
+            method->slacks += !equality;
+        }
+    }
+}
+
+/* Starts with all products equal to an energy that the load or a violated bound suggests. */
+static void choose_start(interior_point *method)
+{
+    const xcmg_qp *qp = &method->base.task->qp;
+    double energy = 0;
+    for (int32_t j = 0; j < method->base.n; j++)
+        energy += method->base.residual[j] * method->base.residual[j] / qp->diagonal[j];
+    for (int32_t i = 0; i < method->base.m; i++) {
+        const double excess = xcmg_excess(method->base.values[i], qp->lower[i], qp->upper[i]);
+        energy = fmax(energy, qp->weight[i] * excess * excess);
+    }
+    for (inequality *at = method->bound; at < method->bound + method->count; at++)
+        if (!at->equality) {
+            at->slack = fmax(gap_of(method, at), sqrt(energy / qp->weight[at->row]));
+            at->force = energy / at->slack;
+        }
+}
+
+static xcmg_status factorise(interior_point *method)
+{
+    xcmg_baseline *base = &method->base;
+    for (int32_t i = 0; i < base->m; i++)
+        base->weights[i] = 0;
+    for (inequality *at = method->bound; at < method->bound + method->count; at++) {
+        const double give = 1 / (most_stiffness * base->task->qp.weight[at->row]);
+        at->weight = 1 / (at->equality ? give : at->slack / at->force + give);
+        base->weights[at->row] += at->weight;
+    }
+    return xcmg_baseline_factorise(base);
+}
+
+/* The value of sign (Bd)_i at which the force stays as it is. */
+static double neutral_change(const interior_point *method, const inequality *at)
+{
+    return gap_of(method, at) - (at->equality ? 0 : at->goal / at->force);
+}
+
+static void find_direction(interior_point *method)
+{
+    xcmg_baseline *base = &method->base;
+    for (int32_t i = 0; i < base->m; i++)
+        base->target[i] = 0;
+    for (const inequality *at = method->bound; at < method->bound + method->count; at++)
+        base->target[at->row] += at->sign * (at->weight * neutral_change(method, at) - at->force) /
+                                 base->weights[at->row];
+    xcmg_baseline_find_step(base);
+    for (inequality *at = method->bound; at < method->bound + method->count; at++) {
+        at->force_step =
+            at->weight * (at->sign * base->change[at->row] - neutral_change(method, at));
+        if (!at->equality)
+            at->slack_step = (at->goal - at->slack * (at->force + at->force_step)) / at->force;
+    }
+}
+
+/* The step that takes a slack or a force to zero. */
+static double longest_step(const interior_point *method)
+{
+    double length = INFINITY;
+    for (const inequality *at = method->bound; at < method->bound + method->count; at++) {
+        if (at->slack_step < 0)
+            length = fmin(length, -at->slack / at->slack_step);
+        if (at->force_step < 0 && !at->equality)
+            length = fmin(length, -at->force / at->force_step);
+    }
+    return length;
+}
+
+static double mean_product(const interior_point *method, double length)
+{
+    double sum = 0;
+    for (const inequality *at = method->bound; at < method->bound + method->count; at++)
+        sum += (at->slack + length * at->slack_step) * (at->force + length * at->force_step);
+    return sum / method->slacks;
+}
+
+/* Returns the length of the step. */
+static double predict_and_correct(interior_point *method)
+{
+    for (int32_t k = 0; k < method->count; k++)
+        method->bound[k].goal = 0;
+    find_direction(method);
+    const double mean = mean_product(method, 0);
+    const double fall = mean_product(method, fmin(longest_step(method), 1)) / mean;
+    for (inequality *at = method->bound; at < method->bound + method->count; at++)
+        at->goal = fall * fall * fall * mean - at->slack_step * at->force_step;
+    find_direction(method);
+    return fmin((1 - fmax(fmin(0.01, fall), 1e-6)) * longest_step(method), 1);
+}
+
+/* Moves slacks and forces. The multipliers get the forces of the bounds that look active. */
+static void move_bounds(interior_point *method, double length)
+{
+    xcmg_baseline *base = &method->base;
+    for (int32_t i = 0; i < base->m; i++)
+        base->multipliers[i] = 0;
+    for (inequality *at = method->bound; at < method->bound + method->count; at++) {
+        at->slack += length * at->slack_step;
+        at->force += length * at->force_step;
+        if (at->equality || at->force > base->task->qp.weight[at->row] * at->slack)
+            base->multipliers[at->row] += at->sign * at->force;
+    }
+}
+
+/* The residuals of the linear equations fall with each step by the factor 1 - length. */
+static xcmg_status iterate(xcmg_baseline *base)
+{
+    interior_point *method = (interior_point *)base;
+    xcmg_task *task = base->task;
+    list_bounds(method);
+    if (method->slacks == 0 || xcmg_task_optimality(task, base->x, base->multipliers) <= 1)
+        return xcmg_baseline_newton(base);
+    choose_start(method);
+    double infeasibility = 1, least_infeasibility = 1, least_product = mean_product(method, 0);
+    for (int idle = 0; idle < PATIENCE; idle++) {
+        XCMG_TRY(xcmg_task_may_iterate(task));
+        XCMG_TRY(factorise(method));
+        const double length = predict_and_correct(method);
+        const double product = mean_product(method, length);
+        if (!(product > 0 && product < INFINITY))
+            break;
+        double correction;
+        move_bounds(method, length);
+        XCMG_TRY(xcmg_baseline_advance(base, length, &correction));
+        if (xcmg_task_optimality(task, base->x, base->multipliers) <= 1)
+            return xcmg_task_has_settled(task) ? XCMG_OK : xcmg_baseline_newton(base);
+        infeasibility *= 1 - length;
+        const bool feasible = infeasibility < 1e-9;
+        if (feasible ? product < 0.5 * least_product && !xcmg_task_has_settled(task)
+                     : infeasibility < 0.5 * least_infeasibility) {
+            least_infeasibility = infeasibility;
+            least_product = product;
+            idle = -1;
+        }
+    }
+    return xcmg_baseline_fall_back(base);
+}
+
+static xcmg_status set_up(xcmg_pool *pool, xcmg_task *task, void **state)
+{
+    interior_point *method;
+    XCMG_NEW(pool, method, 1);
+    XCMG_NEW(pool, method->bound, 2 * (int64_t)task->qp.B->rows);
+    *state = method;
+    return xcmg_baseline_create(pool, task, &method->base);
+}
+
+static xcmg_status solve(void *state, xcmg_task *task, double *x, double *multipliers)
+{
+    (void)task;
+    return xcmg_baseline_run(state, x, multipliers, iterate);
+}
+
+const xcmg_method *xcmg_interior_point_method(void)
+{
+    static const xcmg_method method = {.set_up = set_up, .solve = solve};
+    return &method;
+}
