@@ -1,0 +1,136 @@
+/* The algebraic hierarchy on fitted meshes: cycles by element and size, and the cost of solving
+ * again. Prints Markdown. Usage: algebraic [the largest number of unknowns] */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "support/fitted.h"
+
+enum {
+    LOAD_STEPS = 20
+};
+
+static const char *const element_names[] = {"linear triangles", "quadratic triangles",
+                                            "linear tetrahedra", "quadratic tetrahedra"};
+
+static void check(xcmg_status status)
+{
+    if (status != XCMG_OK) {
+        (void)fprintf(stderr, "%s: %s\n", xcmg_status_name(status), xcmg_last_error());
+        exit(EXIT_FAILURE);
+    }
+}
+
+typedef struct {
+    xcmg_problem *problem;
+    xcmg_solver *solver;
+    double *x, *multipliers, *load;
+    int64_t cycles; /* of all solves so far */
+} session;
+
+static fitted_problem generate(int element, double unknowns, bool two_bodies)
+{
+    const int dimension = 2 + element / 2;
+    const int order = 1 + element % 2;
+    const int cells = fitted_cells_for(dimension, order, unknowns / (1 + two_bodies));
+    return fitted_create((fitted_spec){dimension, order, cells, two_bodies, false, 0});
+}
+
+static session open_session(const fitted_problem *fitted)
+{
+    const size_t n = (size_t)fitted->unknowns;
+    session run = {.x = calloc(2 * n + (size_t)fitted->B.rows, sizeof(double))};
+    if (!run.x)
+        abort();
+    run.load = run.x + n;
+    run.multipliers = run.load + n;
+    check(fitted_hand_over(fitted, &run.problem));
+    check(xcmg_solver_create(run.problem, NULL, &run.solver));
+    return run;
+}
+
+static void close_session(session *run)
+{
+    xcmg_solver_destroy(run->solver);
+    xcmg_problem_destroy(run->problem);
+    free(run->x);
+}
+
+/* Solves with this share of the full load, and returns the cycles. */
+static int solve(session *run, const fitted_problem *fitted, double share, bool warm)
+{
+    for (int32_t i = 0; i < fitted->unknowns; i++)
+        run->load[i] = share * fitted->b[i];
+    int64_t cycles = 0;
+    check(xcmg_problem_set_rhs(run->problem, run->load));
+    check(xcmg_solver_set_int(run->solver, "warm_start", warm));
+    check(xcmg_solver_solve(run->solver, run->x, run->multipliers));
+    check(xcmg_solver_get_int(run->solver, "iterations", &cycles));
+    run->cycles += cycles;
+    return (int)cycles;
+}
+
+/* `before` is the count at a tenth of the size, or 0. Returns this count. */
+static int print_cycles(int element, double unknowns, bool two_bodies, int before)
+{
+    fitted_problem fitted = generate(element, unknowns, two_bodies);
+    const double start = xcmg_clock();
+    session run = open_session(&fitted);
+    const int cycles = solve(&run, &fitted, 1, false);
+    const double seconds = xcmg_clock() - start;
+    char growth[16] = "";
+    if (before > 0)
+        (void)snprintf(growth, sizeof growth, "%.2f", (double)cycles / before);
+    printf("| %s | %d | %d | %d | %s | %.2f | %d |\n", element_names[element], 1 + two_bodies,
+           fitted.unknowns, cycles, growth, seconds, solve(&run, &fitted, 1, true));
+    (void)fflush(stdout);
+    close_session(&run);
+    fitted_destroy(&fitted);
+    return cycles;
+}
+
+/* A cold solve starts from the arrays with a new solver; the steps share one and start warm. */
+static void print_load_steps(int element, double unknowns)
+{
+    fitted_problem fitted = generate(element, unknowns, false);
+    int64_t cold_cycles = 0;
+    const double start = xcmg_clock();
+    for (int step = 1; step <= LOAD_STEPS; step++) {
+        session run = open_session(&fitted);
+        cold_cycles += solve(&run, &fitted, (double)step / LOAD_STEPS, false);
+        close_session(&run);
+    }
+    const double middle = xcmg_clock();
+    session run = open_session(&fitted);
+    for (int step = 1; step <= LOAD_STEPS; step++)
+        (void)solve(&run, &fitted, (double)step / LOAD_STEPS, step > 1);
+    const double warm = xcmg_clock() - middle;
+    printf("| %s | %d | %d | %.2f | %d | %.2f | %.2f |\n", element_names[element], fitted.unknowns,
+           (int)cold_cycles, middle - start, (int)run.cycles, warm, warm / (middle - start));
+    close_session(&run);
+    fitted_destroy(&fitted);
+}
+
+int main(int argc, char **argv)
+{
+    const double largest = argc > 1 ? strtod(argv[1], NULL) : 1e6;
+    if (!(largest >= 1e4 && largest <= 1e7)) {
+        (void)fputs("usage: algebraic [the largest number of unknowns, 1e4 to 1e7]\n", stderr);
+        return EXIT_FAILURE;
+    }
+    puts("| Elements | Bodies | Unknowns | Cycles | Growth | Seconds | Cycles from the solution |");
+    puts("|---|--:|--:|--:|--:|--:|--:|");
+    for (int element = 0; element < 4; element++) {
+        int cycles = 0;
+        for (int divisor = 100; divisor >= 1; divisor /= 10)
+            if (largest / divisor >= 1e4)
+                cycles = print_cycles(element, largest / divisor, false, cycles);
+        (void)print_cycles(element, largest / 10, true, 0);
+    }
+    puts("\n| Elements | Unknowns | 20 cold solves: cycles | Seconds | 20 load steps: cycles | "
+         "Seconds | Ratio of times |");
+    puts("|---|--:|--:|--:|--:|--:|--:|");
+    for (int element = 0; element < 4; element++)
+        print_load_steps(element, largest / 20);
+    return EXIT_SUCCESS;
+}
