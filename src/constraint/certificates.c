@@ -55,14 +55,16 @@ xcmg_status xcmg_check_infeasible(const xcmg_qp *qp, double *y, double length, d
     return name_conflict(m, y);
 }
 
-static bool meets_a_bound(const xcmg_qp *qp, const double *ray, double noise)
+/* The fastest approach of a row to a bound along the ray. */
+static double approach(const xcmg_qp *qp, const double *ray)
 {
+    double fastest = 0;
     for (int32_t i = 0; i < qp->B->rows; i++) {
         const double change = xcmg_csr_row_dot(qp->B, i, ray);
-        if (fabs(change) > noise && !isinf(change > 0 ? qp->upper[i] : qp->lower[i]))
-            return true;
+        if (!isinf(change > 0 ? qp->upper[i] : qp->lower[i]))
+            fastest = fmax(fastest, fabs(change));
     }
-    return false;
+    return fastest;
 }
 
 xcmg_status xcmg_check_ray(const xcmg_qp *qp, const double *ray, double energy, double norm)
@@ -78,11 +80,12 @@ xcmg_status xcmg_check_ray(const xcmg_qp *qp, const double *ray, double energy, 
     if (energy < -1e-9 * diagonal_energy)
         return XCMG_FAIL(XCMG_NOT_CONVEX,
                          "A is not positive semi-definite: a direction has negative energy");
-    /* If there is a solution x, the work is at most x'A ray, and the ray's energy is known only up
-     * to round-off. A load that is out of balance by less passes the optimality check instead. */
-    const bool driven =
-        work > 1e-9 * load * largest + 10 * norm * sqrt(fabs(energy) + 1e-16 * diagonal_energy);
-    if (energy > 1e-14 * diagonal_energy || !driven || meets_a_bound(qp, ray, 1e-9 * largest))
+    /* At a solution the work is x'A ray + multipliers'B ray, so it must far exceed what the ray's
+     * imperfections allow those to be. A smaller imbalance passes the optimality check instead. */
+    const double leak = approach(qp, ray);
+    const double explained = 10 * norm * sqrt(fabs(energy) + 1e-16 * diagonal_energy) +
+                             load * (1e-9 * largest + 1e4 * leak);
+    if (!(energy <= 1e-14 * diagonal_energy && leak <= 1e-9 * largest && work > explained))
         return XCMG_OK;
     return XCMG_FAIL(XCMG_UNBOUNDED,
                      "the problem is unbounded: the load drives a motion that costs no energy and "

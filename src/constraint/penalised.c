@@ -29,7 +29,7 @@ struct xcmg_penalised {
     int32_t held_count, *held; /* the wide rows that have weight */
     double *response;          /* Y, column by column */
     double *compliance;        /* the Cholesky factor of diag(weights)^-1 + C Y */
-    double *force;
+    double *force, *extra_force, *load;
 };
 
 xcmg_status xcmg_penalised_create(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_csr *B,
@@ -45,6 +45,8 @@ xcmg_status xcmg_penalised_create(xcmg_pool *pool, const xcmg_blocks *A, const x
     XCMG_NEW(pool, made->response, wide * made->unknowns);
     XCMG_NEW(pool, made->compliance, wide * wide);
     XCMG_NEW(pool, made->force, wide);
+    XCMG_NEW(pool, made->extra_force, wide);
+    XCMG_NEW(pool, made->load, wide > 0 ? made->unknowns : 0);
     XCMG_TRY(xcmg_penalty_matrix_create(pool, A, B, made->wide.is_wide, diagonal, threads,
                                         &made->matrix));
     XCMG_TRY(xcmg_cholesky_analyse(pool, &made->matrix.H, threads, &made->factor));
@@ -110,21 +112,42 @@ xcmg_status xcmg_penalised_factorise(xcmg_penalised *system, const double *weigh
     return XCMG_OK;
 }
 
-/* Solves with N, then lets the wide rows pull towards their targets, or towards 0. */
-static void solve(xcmg_penalised *system, const double *target, double *x)
+/* Given N x = f - C'forces, lets the wide rows pull x towards their targets, or towards 0. */
+static void pull(xcmg_penalised *system, const double *target, double *x)
 {
     const int32_t count = system->held_count;
-    xcmg_cholesky_solve(system->factor, x);
-    if (count == 0)
-        return;
-    for (int32_t k = 0; k < count; k++)
-        system->force[k] = xcmg_csr_row_dot(system->B, system->held[k], x) -
-                           (target ? target[system->held[k]] : 0);
-    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'L', count, 1, system->compliance, count, system->force,
-                        count);
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t row = system->held[k];
+        system->extra_force[k] = xcmg_csr_row_dot(system->B, row, x) - (target ? target[row] : 0) -
+                                 system->force[k] / system->matrix.weights[row];
+    }
+    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'L', count, 1, system->compliance, count,
+                        system->extra_force, count);
+    xcmg_vector_combine(count, 1, system->extra_force, 1, system->force, 1);
     for (int64_t k = 0; k < count; k++)
-        xcmg_vector_combine(system->unknowns, -system->force[k],
+        xcmg_vector_combine(system->unknowns, -system->extra_force[k],
                             system->response + k * system->unknowns, 1, x, 1);
+}
+
+/* Where wide rows carry a loose body, y is huge and x is lost in its round-off. A second pass, with
+ * their forces already in the load, has nothing large to cancel. */
+static void solve(xcmg_penalised *system, const double *target, double *x)
+{
+    const xcmg_csr *B = system->B;
+    if (system->held_count == 0) {
+        xcmg_cholesky_solve(system->factor, x);
+        return;
+    }
+    xcmg_vector_copy(system->unknowns, x, system->load, 1);
+    xcmg_vector_zero(system->held_count, system->force, 1);
+    for (int pass = 0; pass < 2; pass++) {
+        xcmg_vector_copy(system->unknowns, system->load, x, 1);
+        for (int32_t h = 0; h < system->held_count; h++)
+            for (int64_t k = B->start[system->held[h]]; k < B->start[system->held[h] + 1]; k++)
+                x[B->column[k]] -= system->force[h] * B->value[k];
+        xcmg_cholesky_solve(system->factor, x);
+        pull(system, target, x);
+    }
 }
 
 void xcmg_penalised_solve(xcmg_penalised *system, double *x)

@@ -25,9 +25,9 @@
 /* The call returns `expected`; for a failure, the message contains `text`. */
 #define assert_status(call, expected, text)                                                        \
     do {                                                                                           \
-        const xcmg_status got = (call);                                                            \
-        assert_that(got == (expected) && strstr(xcmg_last_error(), text), "%s gave %s: %s", #call, \
-                    xcmg_status_name(got), xcmg_last_error());                                     \
+        const xcmg_status check_status = (call);                                                   \
+        assert_that(check_status == (expected) && strstr(xcmg_last_error(), text),                 \
+                    "%s gave %s: %s", #call, xcmg_status_name(check_status), xcmg_last_error());   \
     } while (0)
 
 #define assert_ok(call) assert_status(call, XCMG_OK, "")
@@ -35,9 +35,9 @@
 /* Fails on NaN too. */
 #define assert_near(actual, expected, tolerance)                                                   \
     do {                                                                                           \
-        const double found = (actual), wanted = (expected);                                        \
-        assert_that(fabs(found - wanted) <= (tolerance), "%s is %.15g, not %.15g", #actual, found, \
-                    wanted);                                                                       \
+        const double check_actual = (actual), check_expected = (expected);                         \
+        assert_that(fabs(check_actual - check_expected) <= (tolerance), "%s is %.15g, not %.15g",  \
+                    #actual, check_actual, check_expected);                                        \
     } while (0)
 
 #endif

@@ -9,11 +9,6 @@ enum {
     MOST_MODES = 128 /* further ones do no harm, but stay in the solution and are not counted */
 };
 
-static int32_t coarsest_nullity(const xcmg_coarse *coarse)
-{
-    return xcmg_cholesky_nullity(xcmg_penalised_factor(coarse->level[coarse->last].system));
-}
-
 /* Whether the vector has lost all but round-off of its size one level up. Empty and dependent
  * columns of T give such null vectors, which are no motions. */
 static bool vanishes(xcmg_coarse *coarse, const double *vector, double *work)
@@ -85,11 +80,12 @@ xcmg_status xcmg_modes_find(xcmg_pool *pool, xcmg_coarse *coarse, double *work, 
     if (!modes->singular)
         return XCMG_OK;
     XCMG_TRY(xcmg_coarse_set_weights(coarse, coarse->last, coarse->task->qp.weight));
-    modes->nullity = coarsest_nullity(coarse);
-    const int64_t most = modes->nullity < MOST_MODES ? modes->nullity : MOST_MODES;
+    const int32_t nullity = xcmg_cholesky_nullity(xcmg_penalised_factor(coarsest->system));
+    const int64_t most = nullity < MOST_MODES ? nullity : MOST_MODES;
     XCMG_NEW(pool, modes->mode, most * coarsest->size);
     XCMG_NEW(pool, modes->load, coarsest->size);
-    for (int32_t pivot = 0; pivot < modes->nullity && modes->count < most; pivot++)
+    XCMG_NEW(pool, modes->zeros, coarsest->B.rows);
+    for (int32_t pivot = 0; pivot < nullity && modes->count < most; pivot++)
         consider(modes, coarse, pivot, work);
     return XCMG_OK;
 }
@@ -106,14 +102,14 @@ void xcmg_modes_take_load(xcmg_modes *modes, xcmg_coarse *coarse)
 /* The load drives a null vector exactly if the penalised system has no solution for it. */
 bool xcmg_modes_are_driven(const xcmg_modes *modes, xcmg_coarse *coarse)
 {
-    if (!modes->singular || coarsest_nullity(coarse) == 0)
+    if (!modes->singular)
         return false;
     const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
-    xcmg_vector_copy(coarsest->size, modes->load, coarsest->b, 1);
-    xcmg_coarse_cycle(coarse, coarse->last);
+    xcmg_vector_copy(coarsest->size, modes->load, coarsest->x, 1);
+    xcmg_penalised_minimise(coarsest->system, modes->zeros, coarsest->x, coarse->forces);
     xcmg_blocks_residual(&coarsest->matrices->A, modes->load, coarsest->x, coarsest->work, 1);
     for (int32_t i = 0; i < coarsest->B.rows; i++)
-        coarse->forces[i] = coarse->weights[i] * xcmg_csr_row_dot(&coarsest->B, i, coarsest->x);
+        coarse->forces[i] *= coarse->weights[i];
     xcmg_csr_add_transposed(&coarsest->B, -1, coarse->forces, coarsest->work);
     double total = 0;
     for (int32_t j = 0; j < coarsest->size; j++)

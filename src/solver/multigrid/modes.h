@@ -5,11 +5,11 @@
 #include "solver/multigrid/coarse.h"
 
 typedef struct {
-    bool singular;   /* whether A has any null vector on the coarsest level */
-    int32_t nullity; /* of the coarsest matrix with every row active */
-    int32_t count;   /* of free modes: motions that neither A nor any row of B notices */
-    double *mode;    /* on the coarsest level, such that their prolongations are orthonormal */
-    double *load;    /* b on the coarsest level */
+    bool singular; /* whether A has any null vector on the coarsest level */
+    int32_t count; /* of free modes: motions that neither A nor any row of B notices */
+    double *mode;  /* on the coarsest level, such that their prolongations are orthonormal */
+    double *load;  /* b on the coarsest level */
+    double *zeros; /* one for each row of B */
 } xcmg_modes;
 
 /* Also checks that the coarsest A is convex. `work` has the finest level's size, in all calls. */

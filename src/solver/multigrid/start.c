@@ -48,7 +48,7 @@ static void find_forces(const nesting *nest, const xcmg_qp *qp, const double *x)
 /* A proximal step that the shift alone limits is a candidate for an unbounded direction. */
 static xcmg_status check_step(const nesting *nest, const double *step, double *ray, double *work)
 {
-    const xcmg_qp *fine = nest->fine;
+    const xcmg_qp *fine = &nest->coarse->task->qp;
     xcmg_coarse_prolong_fully(nest->coarse, step, ray);
     xcmg_blocks_multiply(fine->A, ray, work, nest->threads);
     return xcmg_check_ray(fine, ray,

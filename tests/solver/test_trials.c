@@ -1,0 +1,43 @@
+/* A slice of `make stress`. */
+#include "support/check.h"
+#include "support/trials.h"
+
+/* Returns how many were solvable. */
+static int run_slice(trial (*run)(uint64_t), int count)
+{
+    int solved = 0;
+    for (int seed = 1; seed <= count; seed++) {
+        const trial result = run((uint64_t)seed);
+        assert_that(trial_passed(result), "seed %d: expected %s, got %s with residual %g: %s", seed,
+                    xcmg_status_name(result.expected), xcmg_status_name(result.status),
+                    result.residual, xcmg_last_error());
+        solved += result.status == XCMG_OK;
+    }
+    return solved;
+}
+
+static void tiny_problems_agree_with_enumeration(void **state)
+{
+    (void)state;
+    assert_in_range(run_slice(trial_tiny, 2000), 800, 1200);
+}
+
+static void planted_solutions_are_found(void **state)
+{
+    (void)state;
+    assert_int_equal(run_slice(trial_planted, 200), 200);
+}
+
+static void random_stacks_are_solved_or_refuted(void **state)
+{
+    (void)state;
+    assert_in_range(run_slice(trial_stack, 60), 45, 59);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(tiny_problems_agree_with_enumeration),
+                                       cmocka_unit_test(planted_solutions_are_found),
+                                       cmocka_unit_test(random_stacks_are_solved_or_refuted)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
