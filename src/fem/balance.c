@@ -201,8 +201,8 @@ static void find_groups(const xcmg_motions *motions, int32_t *parent)
 {
     for (int32_t k = 0; k < motions->geometry->islands; k++)
         parent[k] = k;
-    for (int64_t k = 0; k < motions->constraints->links; k++) {
-        const int32_t *ends = motions->constraints->link[k].at->island;
+    for (int32_t k = 0; k < motions->constraints->rows; k++) {
+        const int32_t *ends = motions->constraints->row[k].island;
         if (ends[1] >= 0 && motions->island[ends[0]].count && motions->island[ends[1]].count)
             xcmg_group_join(parent, ends[0], ends[1]);
     }

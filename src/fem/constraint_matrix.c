@@ -16,18 +16,6 @@ typedef struct {
     double bound, scale; /* `scale` sums the sizes of the bound's terms */
 } scalar_row;
 
-/* Insertion keeps the columns in order; they arrive almost so. */
-static void insert(scalar_row *row, int32_t column, double value)
-{
-    int32_t place = row->count++;
-    for (; place > 0 && row->column[place - 1] > column; place--) {
-        row->column[place] = row->column[place - 1];
-        row->value[place] = row->value[place - 1];
-    }
-    row->column[place] = column;
-    row->value[place] = value;
-}
-
 static void add_link(const matrix_input *input, const xcmg_link *link, int side, scalar_row *row)
 {
     const int dimension = input->geometry->grid.dimension;
@@ -36,8 +24,10 @@ static void add_link(const matrix_input *input, const xcmg_link *link, int side,
         const double value = (side ? -link->weight : link->weight) * link->direction[axis];
         const int32_t unknown = dimension * node + axis;
         if (!xcmg_bit(input->loads->fixed[node], axis)) {
-            if (fabs(link->direction[axis]) > 1e-15)
-                insert(row, unknown, value);
+            if (fabs(link->direction[axis]) > 1e-15) {
+                row->column[row->count] = unknown;
+                row->value[row->count++] = value;
+            }
         } else if (input->loads->prescribed) {
             row->bound -= value * input->loads->prescribed[unknown];
             row->scale += fabs(value * input->loads->prescribed[unknown]);
@@ -72,9 +62,7 @@ static xcmg_status add_row(const matrix_input *input, int32_t number, scalar_row
     const xcmg_link *link = input->constraints->link;
     row.bound = constraint->bound;
     row.scale = fabs(constraint->bound);
-    const int first_side =
-        constraint->end > constraint->first &&
-        link[constraint->first].at->node[1] < link[constraint->first].at->node[0];
+    const int first_side = constraint->island[1] < constraint->island[0]; /* columns must ascend */
     for (int turn = 0; turn < 2; turn++)
         for (int64_t k = constraint->first; k < constraint->end; k++)
             add_link(input, &link[k], turn ^ first_side, &row);

@@ -39,6 +39,7 @@ static int32_t sum_row(const row_set *set, const xcmg_csr *weights, int32_t mult
     for (int64_t k = weights->start[multiplier]; k < weights->start[multiplier + 1]; k++) {
         const xcmg_trace_node *node = &set->trace->node[weights->column[k]];
         const xcmg_trace_coupling *coupling = &set->trace->coupling[weights->column[k]];
+        memcpy(row->island, node->island, sizeof row->island);
         row->area += weights->value[k] * node->area;
         row->bound += weights->value[k] * node->bound[set->component];
         for (int slot = 0; slot < XCMG_NEIGHBOURS; slot++) {
@@ -75,27 +76,27 @@ static xcmg_status add_row(const row_set *set, const xcmg_csr *weights, int32_t 
     return XCMG_OK;
 }
 
-static xcmg_status add_rows(row_set set, const uint8_t *fixed, xcmg_csr *weights)
+static xcmg_status add_rows(row_set set, const uint8_t *fixed)
 {
     XCMG_SCRATCH(scratch);
+    xcmg_csr weights;
     double *freedom;
     XCMG_NEW(&scratch, freedom, set.trace->size);
     XCMG_NEW(&scratch, set.weight, set.trace->size);
     XCMG_NEW(&scratch, set.touched, set.trace->size);
     for (int32_t k = 0; k < set.trace->size; k++)
         freedom[k] = freedom_of(&set, &set.trace->node[k], fixed);
-    XCMG_TRY(xcmg_multipliers_build(set.pool, set.grid, set.trace, freedom, weights));
-    for (int32_t multiplier = 0; multiplier < weights->rows; multiplier++)
-        XCMG_TRY(add_row(&set, weights, multiplier));
+    XCMG_TRY(xcmg_multipliers_build(&scratch, set.grid, set.trace, freedom, &weights));
+    for (int32_t multiplier = 0; multiplier < weights.rows; multiplier++)
+        XCMG_TRY(add_row(&set, &weights, multiplier));
     return XCMG_OK;
 }
 
 static xcmg_status add_support(row_set set, const uint8_t *fixed)
 {
-    xcmg_csr weights;
     for (; set.component < set.grid->dimension; set.component++)
         if (xcmg_bit(set.condition->components, set.component))
-            XCMG_TRY(add_rows(set, fixed, &weights));
+            XCMG_TRY(add_rows(set, fixed));
     return XCMG_OK;
 }
 
@@ -110,7 +111,9 @@ static xcmg_status add_contact(row_set set, const xcmg_geometry *geometry, const
     contact->trace = *set.trace;
     contact->trace.coupling = NULL;
     contact->first_row = set.all->rows;
-    return add_rows(set, fixed, &contact->weights);
+    XCMG_TRY(add_rows(set, fixed));
+    contact->end_row = set.all->rows;
+    return XCMG_OK;
 }
 
 xcmg_status xcmg_constraints_build(xcmg_pool *pool, const xcmg_model *model,

@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
     int64_t first, end; /* its links */
+    int32_t island[2];  /* its own, and the opposite one or -1 */
     double area;        /* the integral of M */
     double bound;
     bool equality;
@@ -23,8 +24,7 @@ typedef struct {
 typedef struct {
     const char *name;
     xcmg_trace trace;
-    xcmg_csr weights; /* of its multipliers, whose rows begin at `first_row` */
-    int32_t first_row;
+    int32_t first_row, end_row;
 } xcmg_contact;
 
 typedef struct {

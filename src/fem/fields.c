@@ -93,19 +93,18 @@ double xcmg_results_on_patch(const xcmg_results *results, int64_t contact, xcmg_
 {
     const xcmg_trace *trace = &results->assembly->constraints.contact[contact].trace;
     const xcmg_contact_state *state = &results->contact[contact];
-    const double *nodal = field == XCMG_FIELD_PRESSURE ? state->pressure : state->gap;
     double within[3] = {0}, shape[XCMG_CORNERS], sum = 0, weight = 0;
     for (int axis = 0; axis < xcmg_results_dimension(results); axis++)
         within[axis] = fmin(fmax(local[axis], 1e-15), 1 - 1e-15);
     xcmg_shape_values(within, shape);
     for (int corner = 0; corner < results->assembly->geometry.grid.corners; corner++) {
-        const int32_t node = trace->corner[patch][corner];
-        if (trace->node[node].area > 0) {
-            sum += shape[corner] * nodal[node];
+        const xcmg_contact_value *value = &state->node[trace->corner[patch][corner]];
+        if (value->area > 0) {
+            sum += shape[corner] * (field == XCMG_FIELD_PRESSURE ? value->pressure : value->gap);
             weight += shape[corner];
         }
     }
-    return sum / weight;
+    return weight > 0 ? sum / weight : 0;
 }
 
 typedef struct {

@@ -75,6 +75,7 @@ static void cut_cell(const xcmg_grid *grid, const double *value, xcmg_cut_cell *
         cell->value[corner] = value[xcmg_grid_offset(grid, node)];
         xcmg_level_set_normal(grid, value, node, cell->normal[corner]);
     }
+    cell->kinked = xcmg_level_set_has_kink(grid, value, cell->index);
     xcmg_moments_cut(grid->dimension, cell->value, &cell->moments);
 }
 

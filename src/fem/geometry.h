@@ -9,6 +9,7 @@
 
 typedef struct {
     xcmg_index index;
+    bool kinked;                                         /* the level set is not smooth here */
     double value[XCMG_CORNERS], normal[XCMG_CORNERS][3]; /* of the level set */
     xcmg_moments moments;
 } xcmg_cut_cell;
@@ -47,9 +48,10 @@ xcmg_status xcmg_geometry_check(const xcmg_geometry *geometry);
 int32_t xcmg_geometry_find(const xcmg_geometry *geometry, int32_t body, xcmg_index cell,
                            int32_t guess);
 
-/* The island of `body` whose boundary coincides with a facet of another's cut cell, or -1. */
-int32_t xcmg_geometry_opposite(const xcmg_geometry *geometry, const xcmg_cut_cell *cell,
-                               const xcmg_facet *facet, int32_t body, int32_t guess);
+/* For each facet of a cut cell, the island of `body` whose boundary coincides with it, or -1. */
+void xcmg_geometry_opposite(const xcmg_geometry *geometry, const xcmg_cut_cell *cell,
+                            const xcmg_facet *facets, int count, int32_t body, int32_t guess,
+                            int32_t *opposite);
 
 /* The number of an island's node, or -1. */
 static inline int32_t xcmg_island_node(const xcmg_island *island, xcmg_index node)

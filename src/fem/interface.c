@@ -52,12 +52,10 @@ static int32_t complementary_island(const xcmg_geometry *geometry, const xcmg_cu
     return other && complementary(&geometry->grid, cell, other) ? island : -1;
 }
 
-int32_t xcmg_geometry_opposite(const xcmg_geometry *geometry, const xcmg_cut_cell *cell,
-                               const xcmg_facet *facet, int32_t body, int32_t guess)
+static int32_t island_beyond(const xcmg_geometry *geometry, const xcmg_cut_cell *cell,
+                             const xcmg_facet *facet, int32_t body, int32_t guess)
 {
-    const int32_t island = complementary_island(geometry, cell, body, guess);
-    if (island >= 0)
-        return island;
+
     double normal[3], beyond[3], before[3];
     memcpy(normal, facet->area, sizeof normal);
     xcmg_normalise(normal);
@@ -70,6 +68,15 @@ int32_t xcmg_geometry_opposite(const xcmg_geometry *geometry, const xcmg_cut_cel
     return island_at(geometry, body, cell->index, beyond, guess);
 }
 
+void xcmg_geometry_opposite(const xcmg_geometry *geometry, const xcmg_cut_cell *cell,
+                            const xcmg_facet *facets, int count, int32_t body, int32_t guess,
+                            int32_t *opposite)
+{
+    const int32_t all = complementary_island(geometry, cell, body, guess);
+    for (int k = 0; k < count; k++)
+        opposite[k] = all >= 0 ? all : island_beyond(geometry, cell, &facets[k], body, guess);
+}
+
 /* The share of the boundary in a cut cell that coincides with that of the island `other`. */
 static double shared_part(const xcmg_geometry *geometry, const xcmg_cut_cell *cell, int32_t other)
 {
@@ -78,11 +85,13 @@ static double shared_part(const xcmg_geometry *geometry, const xcmg_cut_cell *ce
         return 1;
     xcmg_facet facets[XCMG_MAX_FACETS];
     const int count = xcmg_cut_interface(geometry->grid.dimension, cell->value, facets);
+    int32_t opposite[XCMG_MAX_FACETS];
+    xcmg_geometry_opposite(geometry, cell, facets, count, body, other, opposite);
     double all = 0, shared = 0;
     for (int k = 0; k < count; k++) {
         const double measure = sqrt(xcmg_dot3(facets[k].area, facets[k].area));
         all += measure;
-        shared += xcmg_geometry_opposite(geometry, cell, &facets[k], body, other) < 0 ? 0 : measure;
+        shared += opposite[k] < 0 ? 0 : measure;
     }
     return all > 0 ? shared / all : 0;
 }

@@ -139,3 +139,30 @@ void xcmg_level_set_normal(const xcmg_grid *grid, const double *value, xcmg_inde
                        (grid->spacing[0] / grid->spacing[axis]);
     xcmg_normalise(normal);
 }
+
+/* Along a smooth function the second differences at the two ends of an edge are alike, or small. */
+static bool edge_has_kink(const double *start, int64_t stride, double rise)
+{
+    const double before = start[-stride] - 2 * start[0] + start[stride];
+    const double after = start[0] - 2 * start[stride] + start[2 * stride];
+    const double change = fabs(after - before);
+    return change > 0.02 * rise && change > 0.7 * fabs(before) && change > 0.7 * fabs(after);
+}
+
+bool xcmg_level_set_has_kink(const xcmg_grid *grid, const double *value, xcmg_index cell)
+{
+    const double *corner[XCMG_CORNERS];
+    double rise = 0;
+    for (int k = 0; k < grid->corners; k++) {
+        corner[k] = value + xcmg_grid_offset(grid, xcmg_corner(cell, k));
+        rise = fmax(rise, fabs(*corner[k] - *corner[0]));
+    }
+    int64_t stride = 1;
+    for (int axis = 0; axis < grid->dimension; stride *= grid->nodes[axis++]) {
+        const int inward = (cell.at[axis] == 0) - (cell.at[axis] == grid->cells[axis] - 1);
+        for (int k = 0; k < grid->corners && grid->cells[axis] > 2; k++)
+            if (!xcmg_bit(k, axis) && edge_has_kink(corner[k] + inward * stride, stride, rise))
+                return true;
+    }
+    return false;
+}

@@ -15,4 +15,7 @@ xcmg_status xcmg_level_set_sample(xcmg_pool *pool, const xcmg_grid *grid,
 void xcmg_level_set_normal(const xcmg_grid *grid, const double *value, xcmg_index node,
                            double *normal);
 
+/* Whether the level set has a kink in or beside a cell, as a minimum of two functions has. */
+bool xcmg_level_set_has_kink(const xcmg_grid *grid, const double *value, xcmg_index cell);
+
 #endif

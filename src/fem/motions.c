@@ -37,23 +37,17 @@ void xcmg_motion_combine(const xcmg_mobility *mobility, const double *amounts, d
 
 bool xcmg_motions_grip(const xcmg_motions *motions, int32_t island, int32_t row, double *grip)
 {
-    const xcmg_constraints *all = motions->constraints;
-    bool touches = false;
+    const xcmg_constraint *constraint = &motions->constraints->row[row];
+    const int sign = (constraint->island[0] == island) - (constraint->island[1] == island);
     memset(grip, 0, XCMG_MOTIONS * sizeof(double));
-    if (row < motions->island[island].first_row || row >= motions->island[island].end_row)
-        return false;
-    for (int64_t k = all->row[row].first; k < all->row[row].end; k++) {
-        const xcmg_link *link = &all->link[k];
-        const int sign = (link->at->island[0] == island) - (link->at->island[1] == island);
-        if (sign == 0)
-            continue;
+    for (int64_t k = constraint->first; sign && k < constraint->end; k++) {
+        const xcmg_link *link = &motions->constraints->link[k];
         double each[XCMG_MOTIONS][3];
         xcmg_motions_at(motions, island, link->at->index, each);
         for (int j = 0; j < XCMG_MOTIONS; j++)
             grip[j] += sign * link->weight * xcmg_dot3(link->direction, each[j]);
-        touches = true;
     }
-    return touches;
+    return sign != 0;
 }
 
 /* gram += weight v v' */

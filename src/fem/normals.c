@@ -31,7 +31,7 @@ static void take_gradients(const xcmg_geometry *geometry, xcmg_trace *trace, boo
         const xcmg_patch *patch = &trace->surface.patch[k];
         const xcmg_cut_cell *cell =
             xcmg_island_cut_cell(&geometry->island[patch->island], patch->cell);
-        const bool sharp = is_sharp(&geometry->grid, &trace->surface, patch, cell);
+        const bool sharp = cell->kinked || is_sharp(&geometry->grid, &trace->surface, patch, cell);
         for (int corner = 0; corner < geometry->grid.corners; corner++) {
             const int32_t node = trace->corner[k][corner];
             memcpy(trace->node[node].normal, cell->normal[corner], sizeof cell->normal[corner]);

@@ -39,16 +39,6 @@ static int add_unit(const xcmg_link *link, int64_t count, double area, int units
     return units + 1;
 }
 
-static void fill_field(const xcmg_motions *motions, int32_t island, const double *motion,
-                       const xcmg_link *link, int64_t count, vector *field)
-{
-    for (int64_t k = 0; k < count; k++) {
-        xcmg_motion_apply(motions, island, motion, link[k].at->index, field[k]);
-        if (link[k].at->island[0] != island && link[k].at->island[1] != island)
-            field[k][0] = field[k][1] = field[k][2] = 0;
-    }
-}
-
 /* `work` has room for one field more than there are modes. */
 static void release_row(const xcmg_motions *motions, int32_t island, const xcmg_modes *modes,
                         const xcmg_constraint *row, vector *work)
@@ -63,7 +53,8 @@ static void release_row(const xcmg_motions *motions, int32_t island, const xcmg_
     for (int32_t j = 0; j < modes->count; j++) {
         double motion[XCMG_MOTIONS];
         xcmg_motion_combine(&motions->island[island], modes->mode + j * modes->size, motion);
-        fill_field(motions, island, motion, link, count, unit + units * count);
+        for (int64_t k = 0; k < count; k++)
+            xcmg_motion_apply(motions, island, motion, link[k].at->index, unit[units * count + k]);
         resisted |= fabs(inner(link, count, direction, unit + units * count)) > 1e-14 * row->area;
         units = add_unit(link, count, row->area, units, unit);
     }
@@ -85,8 +76,7 @@ static xcmg_status release_island(const xcmg_motions *motions, int32_t island)
     int64_t capacity = 0;
     for (int32_t k = mobility->first_row; modes.count > 0 && k < mobility->end_row; k++) {
         const xcmg_constraint *row = &motions->constraints->row[k];
-        double grip[XCMG_MOTIONS];
-        if (row->equality || !xcmg_motions_grip(motions, island, k, grip))
+        if (row->equality || (row->island[0] != island && row->island[1] != island))
             continue;
         XCMG_RESERVE(&scratch, work, capacity, (modes.count + 1) * (row->end - row->first));
         release_row(motions, island, &modes, row, work);

@@ -1,11 +1,12 @@
-/* The results handle, and the state of each contact. */
+/* The results handle, and the state of each contact.
+ *
+ * The pressure at a node is its contact force over its share of the area. This has the multipliers'
+ * integral, but not the ripple that they show beside the edge of a contact zone. */
 #include "fem/results.h"
 
 #include <string.h>
 
-/* Adds a row's force to the totals, and returns its mean gap. */
-static double measure_row(const xcmg_results *results, const xcmg_constraint *row, double pressure,
-                          xcmg_contact_state *state)
+static double mean_gap(const xcmg_results *results, const xcmg_constraint *row)
 {
     const int dimension = results->assembly->geometry.grid.dimension;
     double slack = row->bound;
@@ -17,11 +18,24 @@ static double measure_row(const xcmg_results *results, const xcmg_constraint *ro
             slack -= link->weight * link->direction[axis] *
                      (results->x[dimension * node[0] + axis] - opposite);
         }
+    }
+    return slack / row->area;
+}
+
+/* Adds a row's force to the totals, and its share to each of its nodes. */
+static void spread_row(const xcmg_results *results, const xcmg_trace *trace,
+                       const xcmg_constraint *row, double pressure, xcmg_contact_state *state)
+{
+    const double gap = mean_gap(results, row);
+    for (int64_t k = row->first; k < row->end; k++) {
+        const xcmg_link *link = &results->assembly->constraints.link[k];
+        xcmg_contact_value *value = &state->node[link->at - trace->node];
+        value->area += link->weight;
+        value->pressure += link->weight * pressure;
+        value->gap += link->weight * gap;
+        state->force += link->weight * pressure;
         xcmg_add3(-pressure * link->weight, link->direction, state->resultant);
     }
-    state->force += pressure * row->area;
-    state->peak = fmax(state->peak, pressure);
-    return slack / row->area;
 }
 
 static xcmg_status measure_contact(xcmg_pool *pool, const xcmg_results *results, int32_t number,
@@ -29,17 +43,17 @@ static xcmg_status measure_contact(xcmg_pool *pool, const xcmg_results *results,
 {
     const xcmg_constraints *constraints = &results->assembly->constraints;
     const xcmg_contact *contact = &constraints->contact[number];
-    const double *pressure = multipliers + contact->first_row;
     xcmg_contact_state *state = &results->contact[number];
-    double *gap;
-    XCMG_NEW(pool, gap, contact->weights.rows);
-    XCMG_NEW(pool, state->pressure, contact->trace.size);
-    XCMG_NEW(pool, state->gap, contact->trace.size);
-    for (int32_t k = 0; k < contact->weights.rows; k++)
-        gap[k] =
-            measure_row(results, &constraints->row[contact->first_row + k], pressure[k], state);
-    xcmg_csr_add_transposed(&contact->weights, 1, pressure, state->pressure);
-    xcmg_csr_add_transposed(&contact->weights, 1, gap, state->gap);
+    XCMG_NEW(pool, state->node, contact->trace.size);
+    for (int32_t row = contact->first_row; row < contact->end_row; row++)
+        spread_row(results, &contact->trace, &constraints->row[row], multipliers[row], state);
+    for (xcmg_contact_value *value = state->node; value < state->node + contact->trace.size;
+         value++)
+        if (value->area > 0) {
+            value->pressure /= value->area;
+            value->gap /= value->area;
+            state->peak = fmax(state->peak, value->pressure);
+        }
     return XCMG_OK;
 }
 

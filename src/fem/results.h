@@ -11,7 +11,11 @@ enum {
 };
 
 typedef struct {
-    double *pressure, *gap; /* at the trace's nodes; the shape functions interpolate them */
+    double area, pressure, gap;
+} xcmg_contact_value;
+
+typedef struct {
+    xcmg_contact_value *node; /* of the trace; the shape functions interpolate them */
     double force, peak, resultant[3];
 } xcmg_contact_state;
 

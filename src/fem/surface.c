@@ -99,19 +99,26 @@ static xcmg_status keep_patch(const gathering *job, int32_t island, xcmg_index c
     return XCMG_OK;
 }
 
-/* Drops the facets that the other body does not share, and returns how many are left. */
-static int keep_shared(gathering *job, const xcmg_cut_cell *cell, xcmg_facet *facets, int count)
+/* Keeps the facets that the other body shares, as one patch for each of its islands. */
+static xcmg_status keep_shared(gathering *job, int32_t island, const xcmg_cut_cell *cell,
+                               const xcmg_facet *facets, int count)
 {
-    int kept = 0;
-    for (int k = 0; k < count; k++) {
-        const int32_t opposite =
-            xcmg_geometry_opposite(job->geometry, cell, &facets[k], job->other, job->opposite);
-        if (opposite >= 0) {
-            job->opposite = opposite;
-            facets[kept++] = facets[k];
-        }
+    int32_t opposite[XCMG_MAX_FACETS];
+    xcmg_geometry_opposite(job->geometry, cell, facets, count, job->other, job->opposite, opposite);
+    for (int first = 0; first < count; first++) {
+        if (opposite[first] < 0)
+            continue;
+        job->opposite = opposite[first];
+        xcmg_facet shared[XCMG_MAX_FACETS];
+        int kept = 0;
+        for (int k = first; k < count; k++)
+            if (opposite[k] == job->opposite) {
+                shared[kept++] = facets[k];
+                opposite[k] = -1;
+            }
+        XCMG_TRY(keep_patch(job, island, cell->index, shared, kept));
     }
-    return kept;
+    return XCMG_OK;
 }
 
 static xcmg_status gather_embedded(gathering *job, int32_t number)
@@ -120,10 +127,9 @@ static xcmg_status gather_embedded(gathering *job, int32_t number)
     for (int32_t k = 0; k < island->cut.size; k++) {
         const xcmg_cut_cell *cell = &island->cut_cell[k];
         xcmg_facet facets[XCMG_MAX_FACETS];
-        int count = xcmg_cut_interface(job->geometry->grid.dimension, cell->value, facets);
-        if (job->other >= 0)
-            count = keep_shared(job, cell, facets, count);
-        XCMG_TRY(keep_patch(job, number, cell->index, facets, count));
+        const int count = xcmg_cut_interface(job->geometry->grid.dimension, cell->value, facets);
+        XCMG_TRY(job->other < 0 ? keep_patch(job, number, cell->index, facets, count)
+                                : keep_shared(job, number, cell, facets, count));
     }
     return XCMG_OK;
 }

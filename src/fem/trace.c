@@ -1,61 +1,73 @@
 #include "fem/trace.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/threads.h"
 
-/* Numbers the corners of the patches first to end - 1, which are all those of one island. */
-static xcmg_status number_corners(const xcmg_grid *grid, int64_t first, int64_t end,
+/* Orders patches by their pair of islands, and otherwise as they were. */
+static int compare_pairs(const void *first, const void *second)
+{
+    const xcmg_patch *a = *(const xcmg_patch *const *)first,
+                     *b = *(const xcmg_patch *const *)second;
+    if (a->island != b->island)
+        return a->island - b->island;
+    return a->opposite != b->opposite ? a->opposite - b->opposite : (a > b) - (a < b);
+}
+
+/* Numbers the corners of all patches of one pair of islands. */
+static xcmg_status number_corners(const xcmg_grid *grid, const xcmg_patch **patch, int64_t count,
                                   xcmg_trace *trace)
 {
     XCMG_SCRATCH(scratch);
-    const xcmg_patch *patch = trace->surface.patch;
     xcmg_runs cells = {0}, nodes;
-    for (int64_t k = first; k < end; k++) {
-        const int32_t *at = patch[k].cell.at;
+    for (int64_t k = 0; k < count; k++) {
+        const int32_t *at = patch[k]->cell.at;
         XCMG_TRY(xcmg_runs_append(&scratch, &cells, at[0], at[0] + 1, at[1], at[2]));
     }
     XCMG_TRY(xcmg_runs_finish(&scratch, &cells));
     XCMG_TRY(xcmg_runs_corners(&scratch, grid, &cells, &nodes));
-    for (int64_t k = first; k < end; k++)
+    for (int64_t k = 0; k < count; k++)
         for (int corner = 0; corner < grid->corners; corner++)
-            trace->corner[k][corner] =
-                trace->size + xcmg_runs_rank(&nodes, xcmg_corner(patch[k].cell, corner));
+            trace->corner[patch[k] - trace->surface.patch][corner] =
+                trace->size + xcmg_runs_rank(&nodes, xcmg_corner(patch[k]->cell, corner));
     trace->size += nodes.size;
     return XCMG_OK;
 }
 
 static xcmg_status number_nodes(xcmg_pool *pool, const xcmg_grid *grid, xcmg_trace *trace)
 {
-    const xcmg_surface *surface = &trace->surface;
-    XCMG_NEW(pool, trace->corner, surface->patches);
-    for (int64_t first = 0, end = 0; first < surface->patches; first = end) {
-        while (end < surface->patches && surface->patch[end].island == surface->patch[first].island)
+    XCMG_SCRATCH(scratch);
+    const int64_t patches = trace->surface.patches;
+    const xcmg_patch **sorted;
+    XCMG_NEW(&scratch, sorted, patches);
+    XCMG_NEW(pool, trace->corner, patches);
+    for (int64_t k = 0; k < patches; k++)
+        sorted[k] = &trace->surface.patch[k];
+    qsort((void *)sorted, (size_t)patches, sizeof(const xcmg_patch *), compare_pairs);
+    for (int64_t first = 0, end = 0; first < patches; first = end) {
+        while (end < patches && sorted[end]->island == sorted[first]->island &&
+               sorted[end]->opposite == sorted[first]->opposite)
             end++;
-        XCMG_TRY(number_corners(grid, first, end, trace));
+        XCMG_TRY(number_corners(grid, sorted + first, end - first, trace));
     }
     XCMG_NEW(pool, trace->node, trace->size);
     XCMG_NEW(pool, trace->coupling, trace->size);
-    for (int32_t k = 0; k < trace->size; k++) {
-        trace->node[k] = (xcmg_trace_node){.island = {-1, -1}, .node = {-1, -1}};
+    for (int32_t k = 0; k < trace->size; k++)
         memset(trace->coupling[k].neighbour, -1, sizeof trace->coupling[k].neighbour);
-    }
     return XCMG_OK;
 }
 
-static void identify(const xcmg_geometry *geometry, const xcmg_patch *patch, int corner,
-                     xcmg_trace_node *node)
+static xcmg_trace_node identify(const xcmg_geometry *geometry, const xcmg_patch *patch, int corner)
 {
-    const int32_t islands[2] = {patch->island, patch->opposite};
-    if (node->node[0] < 0) {
-        node->index = xcmg_corner(patch->cell, corner);
-        node->inside = xcmg_runs_locate(&geometry->island[patch->island].inside, node->index);
-    }
-    for (int side = 0; side < 2; side++)
-        if (islands[side] >= 0 && node->node[side] < 0) {
-            node->node[side] = xcmg_island_node(&geometry->island[islands[side]], node->index);
-            node->island[side] = node->node[side] < 0 ? -1 : islands[side];
-        }
+    const xcmg_index index = xcmg_corner(patch->cell, corner);
+    const xcmg_island *own = &geometry->island[patch->island];
+    const int32_t opposite =
+        patch->opposite < 0 ? -1 : xcmg_island_node(&geometry->island[patch->opposite], index);
+    return (xcmg_trace_node){.index = index,
+                             .node = {xcmg_island_node(own, index), opposite},
+                             .island = {patch->island, patch->opposite},
+                             .inside = xcmg_runs_locate(&own->inside, index)};
 }
 
 static void add_patch(const xcmg_geometry *geometry, int64_t patch, const xcmg_moments *moments,
@@ -65,7 +77,8 @@ static void add_patch(const xcmg_geometry *geometry, int64_t patch, const xcmg_m
     for (int i = 0; i < geometry->grid.corners; i++) {
         xcmg_trace_node *node = &trace->node[corner[i]];
         xcmg_trace_coupling *coupling = &trace->coupling[corner[i]];
-        identify(geometry, &trace->surface.patch[patch], i, node);
+        if (coupling->neighbour[XCMG_ITSELF] < 0)
+            *node = identify(geometry, &trace->surface.patch[patch], i);
         for (int j = 0; j < geometry->grid.corners; j++) {
             const int slot = XCMG_ITSELF + xcmg_ternary(j) - xcmg_ternary(i);
             const double mass = moments->moment[xcmg_ternary(i) + xcmg_ternary(j)];

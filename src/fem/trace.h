@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     xcmg_surface surface;
     int32_t size;
-    xcmg_trace_node *node;           /* by ascending own number */
+    xcmg_trace_node *node;           /* one set for each pair of islands, x fastest */
     int32_t (*corner)[XCMG_CORNERS]; /* of each patch, as places in `node` */
     xcmg_trace_coupling *coupling;
 } xcmg_trace;
