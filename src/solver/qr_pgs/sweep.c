@@ -65,20 +65,28 @@ xcmg_status xcmg_projected_sweep_create(xcmg_pool *pool, const xcmg_basis *basis
     return xcmg_smoother_create(pool, A, touched, threads, &sweep->elsewhere);
 }
 
+/* Element u of A x. The rows are long, so two blocks at a time are summed side by side. */
+XCMG_BLOCK_KERNEL double row_product(int block, const xcmg_blocks *A, int32_t u, const double *x)
+{
+    const xcmg_row row = xcmg_blocks_row(A, u / block);
+    const double *line = row.value + u % block * block, *from = x + (int64_t)row.base * block;
+    double even[XCMG_MAX_BLOCK] = {0}, odd[XCMG_MAX_BLOCK] = {0}, sum = 0;
+    for (int64_t k = row.count % 2; k < row.count; k += 2)
+        for (int c = 0; c < block; c++) {
+            even[c] += line[k * block * block + c] * from[row.offset[k] * block + c];
+            odd[c] += line[(k + 1) * block * block + c] * from[row.offset[k + 1] * block + c];
+        }
+    for (int c = 0; c < block; c++)
+        sum += even[c] + odd[c] + (row.count % 2 ? line[c] * from[c] : 0);
+    return sum;
+}
+
 /* The value of unknown u that minimises J, which is infinite if J is linear in it. */
 static double unconstrained_value(const xcmg_blocks *A, int32_t u, const double *b, const double *x)
 {
-    const int64_t block = A->block;
-    const xcmg_row row = xcmg_blocks_row(A, u / A->block);
-    double residual = b[u], diagonal = 0;
-    for (int64_t k = 0; k < row.count; k++) {
-        const double *line = row.value + (k * block + u % block) * block;
-        const int64_t first = (row.base + row.offset[k]) * block;
-        for (int64_t c = 0; c < block; c++)
-            residual -= line[c] * x[first + c];
-        if (first == u - u % block)
-            diagonal = line[u % block];
-    }
+    const double residual = b[u] - XCMG_FOR_BLOCK(A->block, row_product, A, u, x);
+    const double *own = xcmg_blocks_find(A, u / A->block, u / A->block);
+    const double diagonal = own ? own[u % A->block * (A->block + 1)] : 0;
     if (diagonal > 0)
         return x[u] + residual / diagonal;
     return residual == 0 ? x[u] : copysign(INFINITY, residual);
