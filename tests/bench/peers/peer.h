@@ -5,7 +5,8 @@
  * and prints one row of a Markdown table. Times run from compressed rows in memory to the solution.
  *
  * Linear solvers get A x = b - B'multipliers: the contact forces are handed to them, so they have
- * the easier task, yet the same solution, against which every solver's error is measured. */
+ * the easier task, yet the same solution, against which every solver's error is measured.
+ * Where A is singular, round-off limits a linear solver's error to about 1e-7. */
 #ifndef XCMG_TESTS_BENCH_PEER_H
 #define XCMG_TESTS_BENCH_PEER_H
 

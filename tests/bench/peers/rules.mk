@@ -38,3 +38,12 @@ bench-peers: $(PEER_PROGRAMS) ## time xcmg beside PETSc, CHOLMOD and Ipopt
 	    $(RUN_THREADED) $(PEERS)/cholmod $$case; \
 	    $(RUN_THREADED) $(PEERS)/ipopt $$case; \
 	done
+
+ALGEBRAIC_UNKNOWNS ?= 1e6
+
+$(BUILD)/bench-algebraic: $(BUILD)/tests/bench/algebraic.o $(SUPPORT) $(STATIC)
+	$(LINK) $^ $(LIBS) -o $@
+
+.PHONY: bench-algebraic
+bench-algebraic: $(BUILD)/bench-algebraic ## cycles and re-solves without prolongations
+	@$(RUN_THREADED) $< $(ALGEBRAIC_UNKNOWNS)
