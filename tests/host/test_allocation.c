@@ -172,6 +172,31 @@ static double solve(run *job)
     return weigh(xcmg_problem_unknowns(job->problem), job->x);
 }
 
+/* Every kind of change to the problem, each followed by a solve that keeps what it can. */
+static double update(run *job)
+{
+    xcmg_problem *problem;
+    xcmg_solver *solver;
+    const xcmg_matrix *A = xcmg_problem_matrix(job->problem);
+    const double *b = xcmg_problem_rhs(job->problem), *g = xcmg_problem_upper(job->problem);
+    STEP(xcmg_problem_create(A, b, &problem));
+    STEP(xcmg_problem_set_near_null(problem, 1, b));
+    STEP(xcmg_solver_create(problem, NULL, &solver));
+    STEP(xcmg_solver_set_int(solver, "direct_limit", 20));
+    STEP(xcmg_solver_solve(solver, job->x, NULL));
+    STEP(xcmg_solver_set_int(solver, "warm_start", 1));
+    STEP(xcmg_problem_set_constraints(problem, xcmg_problem_constraint_matrix(job->problem), NULL,
+                                      g));
+    STEP(xcmg_solver_solve(solver, job->x, NULL));
+    STEP(xcmg_problem_set_matrix(problem, A));
+    STEP(xcmg_problem_set_bounds(problem, g, g));
+    STEP(xcmg_solver_solve(solver, job->x, NULL));
+    xcmg_solver_destroy(solver);
+    xcmg_problem_destroy(problem);
+    /* A failure may cost the solver what it had kept, and so change the last digits. */
+    return round(1e5 * weigh(xcmg_problem_unknowns(job->problem), job->x));
+}
+
 static double weigh_file(const char *path)
 {
     double sum = 0;
@@ -225,7 +250,10 @@ static void assemble_solve_write(void **state)
     for (job.dimension = 2; job.dimension <= 3; job.dimension++) {
         job.cells = job.dimension == 2 ? 6 : 3;
         fail_each_allocation(assemble, &job);
-        solve_by_each_method(&job);
+        if (job.dimension == 2)
+            solve_by_each_method(&job);
+        else
+            fail_each_allocation(solve, &job);
         fail_each_allocation(write_results, &job);
         release(&job);
         assert_int_equal(live, 0);
@@ -257,10 +285,20 @@ static void solve_on_an_algebraic_hierarchy(void **state)
     assert_int_equal(live, 0);
 }
 
+static void update_and_solve_again(void **state)
+{
+    (void)state;
+    static run job;
+    membrane_create(7, &job.problem, &job.hierarchy);
+    fail_each_allocation(update, &job);
+    release(&job);
+    assert_int_equal(live, 0);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {workspace_test(write_read_solve),
-                                       workspace_test(solve_on_an_algebraic_hierarchy),
-                                       workspace_test(assemble_solve_write)};
+    const struct CMUnitTest tests[] = {
+        workspace_test(write_read_solve), workspace_test(solve_on_an_algebraic_hierarchy),
+        workspace_test(update_and_solve_again), workspace_test(assemble_solve_write)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
