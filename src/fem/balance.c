@@ -14,11 +14,6 @@ typedef struct {
     double drift[XCMG_MOTIONS];              /* the part of the load that is a free motion */
 } member;
 
-static double dot6(const double *a, const double *b)
-{
-    return xcmg_dot3(a, b) + xcmg_dot3(a + 3, b + 3);
-}
-
 static double *force_on(const xcmg_motions *motions, int32_t island, int32_t rank, double *force)
 {
     const xcmg_geometry *geometry = motions->geometry;
@@ -59,7 +54,7 @@ static double work_of(const member *group, int32_t count, const double *motion)
 {
     double work = 0;
     for (int32_t k = 0; k < count; k++)
-        work += dot6(group[k].resultant, motion + XCMG_MOTIONS * k);
+        work += xcmg_motion_dot(group[k].resultant, motion + XCMG_MOTIONS * k);
     return work;
 }
 
@@ -67,17 +62,17 @@ static double inner(const member *group, int32_t count, const double *a, const d
 {
     double sum = 0;
     for (int32_t k = 0; k < count * XCMG_MOTIONS; k++)
-        sum +=
-            a[k] * dot6(group[k / XCMG_MOTIONS].mass[k % XCMG_MOTIONS], b + k - k % XCMG_MOTIONS);
+        sum += a[k] * xcmg_motion_dot(group[k / XCMG_MOTIONS].mass[k % XCMG_MOTIONS],
+                                      b + k - k % XCMG_MOTIONS);
     return sum;
 }
 
 /* Projects the load on the free motions, by Gram and Schmidt. */
-static void find_drift(member *group, int32_t count, int32_t modes, double *free_motion)
+static void find_drift(member *group, int32_t count, int32_t modes, double *basis)
 {
     const int32_t size = count * XCMG_MOTIONS;
-    for (double *motion = free_motion; motion < free_motion + modes * size; motion += size) {
-        for (const double *earlier = free_motion; earlier < motion; earlier += size) {
+    for (double *motion = basis; motion < basis + modes * size; motion += size) {
+        for (const double *earlier = basis; earlier < motion; earlier += size) {
             const double amount =
                 inner(group, count, motion, earlier) / inner(group, count, earlier, earlier);
             for (int32_t k = 0; k < size; k++)
@@ -118,18 +113,19 @@ static xcmg_status refuse(const xcmg_motions *motions, int32_t number, const cha
 }
 
 static xcmg_status remove_imbalance(const xcmg_motions *motions, member *group, int32_t count,
-                                    int32_t modes, double *free_motion, double *force)
+                                    int32_t modes, double *basis, double *force)
 {
     for (int32_t k = 0; k < count; k++)
         sum_masses(motions, &group[k]);
-    find_drift(group, count, modes, free_motion);
+    find_drift(group, count, modes, basis);
     double work = 0, excusable = 0;
     const member *driven = group;
     for (const member *body = group; body < group + count; body++) {
-        work += dot6(body->resultant, body->drift);
+        work += xcmg_motion_dot(body->resultant, body->drift);
         excusable += 0.1 * xcmg_motions_tolerance(motions, body->island) *
                      remove_drift(motions, body, force);
-        if (dot6(body->resultant, body->drift) > dot6(driven->resultant, driven->drift))
+        if (xcmg_motion_dot(body->resultant, body->drift) >
+            xcmg_motion_dot(driven->resultant, driven->drift))
             driven = body;
     }
     if (work <= excusable)
@@ -149,13 +145,13 @@ static xcmg_status check_pull(const xcmg_motions *motions, const member *body)
     for (int j = 0; j < mobility->count; j++)
         amounts[j] = xcmg_dot3(mobility->allowed[j], body->resultant);
     xcmg_motion_combine(mobility, amounts, motion);
-    const double length = sqrt(dot6(motion, motion));
+    const double length = sqrt(xcmg_motion_dot(motion, motion));
     const double excusable = 0.1 * xcmg_motions_tolerance(motions, body->island) * body->size;
-    if (dot6(body->resultant, motion) <= excusable * length)
+    if (xcmg_motion_dot(body->resultant, motion) <= excusable * length)
         return XCMG_OK;
     for (int32_t row = mobility->first_row; row < mobility->end_row; row++)
         if (xcmg_motions_grip(motions, body->island, row, grip) &&
-            dot6(grip, motion) > 1e-9 * length * motions->constraints->row[row].area)
+            xcmg_motion_dot(grip, motion) > 1e-9 * length * motions->constraints->row[row].area)
             return XCMG_OK;
     return refuse(motions, body->island, "the load pulls it off all its contacts");
 }
@@ -174,24 +170,24 @@ static xcmg_status balance_group(const xcmg_motions *motions, int32_t count, con
 {
     XCMG_SCRATCH(scratch);
     xcmg_modes modes;
-    XCMG_TRY(xcmg_motions_find_free(&scratch, motions, count, islands, 1e-9, &modes));
+    XCMG_TRY(xcmg_motions_find_free(&scratch, motions, count, islands, &modes));
     *free_modes += modes.count;
     member *group;
-    double *free_motion, size = 0, largest_work = 0;
+    double *basis, size = 0, largest_work = 0;
     XCMG_NEW(&scratch, group, count);
-    XCMG_NEW(&scratch, free_motion, modes.count * count * XCMG_MOTIONS);
+    XCMG_NEW(&scratch, basis, modes.count * count * XCMG_MOTIONS);
     for (int32_t k = 0; k < count; k++) {
         group[k].island = islands[k];
         sum_forces(motions, force, &group[k]);
         size += group[k].size;
     }
     for (int32_t j = 0; j < modes.count; j++) {
-        double *motion = free_motion + j * count * XCMG_MOTIONS;
+        double *motion = basis + j * count * XCMG_MOTIONS;
         expand_mode(motions, group, count, modes.mode + j * modes.size, motion);
         largest_work = fmax(largest_work, fabs(work_of(group, count, motion)));
     }
     if (largest_work > 1e-12 * size)
-        XCMG_TRY(remove_imbalance(motions, group, count, modes.count, free_motion, force));
+        XCMG_TRY(remove_imbalance(motions, group, count, modes.count, basis, force));
     for (int32_t k = 0; k < count; k++)
         XCMG_TRY(check_pull(motions, &group[k]));
     return XCMG_OK;

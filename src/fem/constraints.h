@@ -35,6 +35,11 @@ typedef struct {
     xcmg_contact *contact;
 } xcmg_constraints;
 
+static inline bool xcmg_is_contact_of(const xcmg_constraint *row, int32_t island)
+{
+    return !row->equality && (row->island[0] == island || row->island[1] == island);
+}
+
 xcmg_status xcmg_constraints_build(xcmg_pool *pool, const xcmg_model *model,
                                    const xcmg_geometry *geometry, const uint8_t *fixed, int threads,
                                    xcmg_constraints *constraints);

@@ -73,7 +73,7 @@ static void cut_cell(const xcmg_grid *grid, const double *value, xcmg_cut_cell *
     for (int corner = 0; corner < grid->corners; corner++) {
         const xcmg_index node = xcmg_corner(cell->index, corner);
         cell->value[corner] = value[xcmg_grid_offset(grid, node)];
-        xcmg_level_set_normal(grid, value, node, cell->normal[corner]);
+        xcmg_level_set_rise(grid, value, node, cell->rise[corner]);
     }
     cell->kinked = xcmg_level_set_has_kink(grid, value, cell->index);
     xcmg_moments_cut(grid->dimension, cell->value, &cell->moments);

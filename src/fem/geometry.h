@@ -9,8 +9,9 @@
 
 typedef struct {
     xcmg_index index;
-    bool kinked;                                         /* the level set is not smooth here */
-    double value[XCMG_CORNERS], normal[XCMG_CORNERS][3]; /* of the level set */
+    bool kinked; /* the level set is not smooth here */
+    double value[XCMG_CORNERS];
+    double rise[XCMG_CORNERS][3]; /* the level set's gradient in local coordinates */
     xcmg_moments moments;
 } xcmg_cut_cell;
 

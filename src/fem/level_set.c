@@ -128,16 +128,13 @@ static double difference(const double *here, int64_t stride, int32_t position, i
     return position == 0 ? slope : -slope;
 }
 
-void xcmg_level_set_normal(const xcmg_grid *grid, const double *value, xcmg_index node,
-                           double *normal)
+void xcmg_level_set_rise(const xcmg_grid *grid, const double *value, xcmg_index node, double *rise)
 {
     const double *here = value + xcmg_grid_offset(grid, node);
     int64_t stride = 1;
-    normal[2] = 0;
+    rise[2] = 0;
     for (int axis = 0; axis < grid->dimension; stride *= grid->nodes[axis++])
-        normal[axis] = -difference(here, stride, node.at[axis], grid->cells[axis]) *
-                       (grid->spacing[0] / grid->spacing[axis]);
-    xcmg_normalise(normal);
+        rise[axis] = difference(here, stride, node.at[axis], grid->cells[axis]);
 }
 
 /* Along a smooth function the second differences at the two ends of an edge are alike, or small. */

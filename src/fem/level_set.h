@@ -11,9 +11,8 @@ xcmg_status xcmg_level_set_sample(xcmg_pool *pool, const xcmg_grid *grid,
                                   const xcmg_body_input *body, int threads, double *value,
                                   xcmg_runs *inside);
 
-/* The outward unit normal at a node, by differences of second order; zero if there is none. */
-void xcmg_level_set_normal(const xcmg_grid *grid, const double *value, xcmg_index node,
-                           double *normal);
+/* The change per cell along each axis at a node, by differences of second order. */
+void xcmg_level_set_rise(const xcmg_grid *grid, const double *value, xcmg_index node, double *rise);
 
 /* Whether the level set has a kink in or beside a cell, as a minimum of two functions has. */
 bool xcmg_level_set_has_kink(const xcmg_grid *grid, const double *value, xcmg_index cell);

@@ -184,14 +184,13 @@ static bool grip_allowed(const xcmg_motions *motions, int32_t count, const int32
         double grip[XCMG_MOTIONS];
         touches |= xcmg_motions_grip(motions, islands[k], row, grip);
         for (int j = 0; j < mobility->count; j++)
-            *change++ = xcmg_dot3(mobility->allowed[j], grip) +
-                        xcmg_dot3(mobility->allowed[j] + 3, grip + 3);
+            *change++ = xcmg_motion_dot(mobility->allowed[j], grip);
     }
     return touches;
 }
 
 xcmg_status xcmg_motions_find_free(xcmg_pool *pool, const xcmg_motions *motions, int32_t count,
-                                   const int32_t *islands, double slope, xcmg_modes *modes)
+                                   const int32_t *islands, xcmg_modes *modes)
 {
     int32_t first = motions->constraints->rows, end = 0;
     *modes = (xcmg_modes){0};
@@ -211,6 +210,41 @@ xcmg_status xcmg_motions_find_free(xcmg_pool *pool, const xcmg_motions *motions,
             add_square(modes->size, 1 / motions->constraints->row[row].area, change, modes->mode);
             area += motions->constraints->row[row].area;
         }
+    return find_small(modes->size, modes->mode, 1e-18 * area, &modes->count);
+}
+
+static void add_link(const xcmg_motions *motions, int32_t island, const xcmg_link *link,
+                     double *gram)
+{
+    const xcmg_mobility *mobility = &motions->island[island];
+    double each[XCMG_MOTIONS][3], grip[XCMG_MOTIONS], change[XCMG_MOTIONS];
+    xcmg_motions_at(motions, island, link->at->index, each);
+    for (int j = 0; j < XCMG_MOTIONS; j++)
+        grip[j] = xcmg_dot3(link->direction, each[j]);
+    for (int j = 0; j < mobility->count; j++)
+        change[j] = xcmg_motion_dot(mobility->allowed[j], grip);
+    add_square(mobility->count, link->weight, change, gram);
+}
+
+xcmg_status xcmg_motions_find_sliding(xcmg_pool *pool, const xcmg_motions *motions, int32_t island,
+                                      xcmg_modes *modes)
+{
+    const xcmg_mobility *mobility = &motions->island[island];
+    const xcmg_constraints *all = motions->constraints;
+    *modes = (xcmg_modes){.size = mobility->count};
+    if (modes->size == 0)
+        return XCMG_OK;
+    XCMG_NEW(pool, modes->mode, modes->size * modes->size);
+    double area = 0;
+    for (int32_t k = mobility->first_row; k < mobility->end_row; k++) {
+        const xcmg_constraint *row = &all->row[k];
+        if (!xcmg_is_contact_of(row, island))
+            continue;
+        for (int64_t link = row->first; link < row->end; link++)
+            add_link(motions, island, &all->link[link], modes->mode);
+        area += row->area;
+    }
+    const double slope = xcmg_motions_tolerance(motions, island);
     return find_small(modes->size, modes->mode, slope * slope * area, &modes->count);
 }
 

@@ -42,13 +42,22 @@ void xcmg_motion_apply(const xcmg_motions *motions, int32_t island, const double
 /* The motion that has these amounts of each allowed one. */
 void xcmg_motion_combine(const xcmg_mobility *mobility, const double *amounts, double *motion);
 
+static inline double xcmg_motion_dot(const double *a, const double *b)
+{
+    return xcmg_dot3(a, b) + xcmg_dot3(a + 3, b + 3);
+}
+
 /* The change of a row under each of the six motions. Returns whether it touches the island. */
 bool xcmg_motions_grip(const xcmg_motions *motions, int32_t island, int32_t row, double *grip);
 
-/* The joint motions of some islands under which the rows' gaps change by less than `slope`, as a
- * root mean square over the contacts, while all other islands rest. */
+/* The joint motions of some islands that change no row, while all other islands rest. */
 xcmg_status xcmg_motions_find_free(xcmg_pool *pool, const xcmg_motions *motions, int32_t count,
-                                   const int32_t *islands, double slope, xcmg_modes *modes);
+                                   const int32_t *islands, xcmg_modes *modes);
+
+/* The motions of one island that slide along its contacts: their root mean square along the normals
+ * is within the tolerance below. */
+xcmg_status xcmg_motions_find_sliding(xcmg_pool *pool, const xcmg_motions *motions, int32_t island,
+                                      xcmg_modes *modes);
 
 /* The error to expect in a normal, and in the balance of loads, from the grid's spacing. */
 double xcmg_motions_tolerance(const xcmg_motions *motions, int32_t island);

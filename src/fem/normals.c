@@ -1,9 +1,7 @@
-/* The normal and the gap of a contact, node by node.
- *
- * Between bodies, a node's normal is that of the level set, since facet normals make the pressure
- * oscillate where the bodies slide. Near a corner the level set has no gradient to speak of; there
- * a node takes the mean of the facet normals under its shape function, with which a uniform
- * pressure is still exact. A rigid obstacle gives its own normal and distance. */
+/* The normals of a contact between bodies. A node's normal is that of the level set, since facet
+ * normals make the pressure oscillate where the bodies slide. Near a corner the level set has no
+ * gradient to speak of; there a node takes the mean of the facet normals under its shape function,
+ * with which a uniform pressure is still exact.  */
 #include <string.h>
 
 #include "fem/trace.h"
@@ -11,17 +9,26 @@
 /* A nodal normal this far from the cell's mean normal marks a corner. */
 static const double sharp_turn = 0.35;
 
-static bool is_sharp(const xcmg_grid *grid, const xcmg_surface *surface, const xcmg_patch *patch,
-                     const xcmg_cut_cell *cell)
+double xcmg_outward_normal(const xcmg_grid *grid, const double *rise, double *normal)
 {
-    double mean[3] = {0};
+    for (int axis = 0; axis < 3; axis++)
+        normal[axis] = -rise[axis] * (grid->spacing[0] / grid->spacing[axis]);
+    return xcmg_normalise(normal);
+}
+
+bool xcmg_patch_is_sharp(const xcmg_grid *grid, const xcmg_surface *surface,
+                         const xcmg_patch *patch, const xcmg_cut_cell *cell)
+{
+    double mean[3] = {0}, normal[3];
     for (int64_t k = patch->first; k < patch->end; k++)
         xcmg_add3(1, surface->facet[k].area, mean);
     xcmg_normalise(mean);
-    for (int corner = 0; corner < grid->corners; corner++)
-        if (xcmg_dot3(mean, cell->normal[corner]) < 1 - sharp_turn * sharp_turn / 2)
+    for (int corner = 0; corner < grid->corners; corner++) {
+        xcmg_outward_normal(grid, cell->rise[corner], normal);
+        if (xcmg_dot3(mean, normal) < 1 - sharp_turn * sharp_turn / 2)
             return true;
-    return false;
+    }
+    return cell->kinked;
 }
 
 /* Takes the level set's normals, and marks the nodes of sharp cells and their neighbours. */
@@ -31,10 +38,10 @@ static void take_gradients(const xcmg_geometry *geometry, xcmg_trace *trace, boo
         const xcmg_patch *patch = &trace->surface.patch[k];
         const xcmg_cut_cell *cell =
             xcmg_island_cut_cell(&geometry->island[patch->island], patch->cell);
-        const bool sharp = cell->kinked || is_sharp(&geometry->grid, &trace->surface, patch, cell);
+        const bool sharp = xcmg_patch_is_sharp(&geometry->grid, &trace->surface, patch, cell);
         for (int corner = 0; corner < geometry->grid.corners; corner++) {
             const int32_t node = trace->corner[k][corner];
-            memcpy(trace->node[node].normal, cell->normal[corner], sizeof cell->normal[corner]);
+            xcmg_outward_normal(&geometry->grid, cell->rise[corner], trace->node[node].normal);
             for (int slot = 0; sharp && slot < XCMG_NEIGHBOURS; slot++)
                 if (trace->coupling[node].neighbour[slot] >= 0)
                     rough[trace->coupling[node].neighbour[slot]] = true;
@@ -63,7 +70,7 @@ static xcmg_status average_facets(const xcmg_grid *grid, int64_t patch, const bo
     return XCMG_OK;
 }
 
-static xcmg_status orient_by_level_set(const xcmg_geometry *geometry, xcmg_trace *trace)
+xcmg_status xcmg_trace_face_body(const xcmg_geometry *geometry, xcmg_trace *trace)
 {
     XCMG_SCRATCH(scratch);
     bool *rough;
@@ -75,80 +82,4 @@ static xcmg_status orient_by_level_set(const xcmg_geometry *geometry, xcmg_trace
     for (int64_t k = 0; k < trace->surface.patches; k++)
         XCMG_TRY(average_facets(&geometry->grid, k, rough, trace));
     return XCMG_OK;
-}
-
-/* The obstacle's distance at `steps` cells from a node along an axis. */
-static xcmg_status distance_at(const xcmg_grid *grid, const xcmg_quantity *obstacle,
-                               xcmg_index node, int axis, double steps, double *distance)
-{
-    double local[3] = {0}, point[3], value[3];
-    local[axis] = steps;
-    xcmg_grid_point(grid, node, local, point);
-    XCMG_TRY(xcmg_quantity_evaluate(obstacle, grid, point, value));
-    *distance = value[0];
-    return XCMG_OK;
-}
-
-/* A difference of second order that stays inside the box. */
-static xcmg_status slope_along(const xcmg_grid *grid, const xcmg_quantity *obstacle,
-                               xcmg_index node, int axis, double here, double *slope)
-{
-    const bool low = node.at[axis] == 0, high = node.at[axis] == grid->cells[axis];
-    const double step = high ? -1.0 / 64 : 1.0 / 64;
-    double near, other;
-    XCMG_TRY(distance_at(grid, obstacle, node, axis, step, &near));
-    XCMG_TRY(distance_at(grid, obstacle, node, axis, low || high ? 2 * step : -step, &other));
-    const double rise = low || high ? 4 * (near - here) - (other - here) : near - other;
-    *slope = rise / (2 * step * grid->spacing[axis]);
-    return XCMG_OK;
-}
-
-static xcmg_status face_obstacle(const xcmg_grid *grid, const xcmg_quantity *obstacle,
-                                 xcmg_trace_node *node, double *distance)
-{
-    XCMG_TRY(distance_at(grid, obstacle, node->index, 0, 0, distance));
-    double gradient[3] = {0};
-    for (int axis = 0; axis < grid->dimension; axis++)
-        XCMG_TRY(slope_along(grid, obstacle, node->index, axis, *distance, &gradient[axis]));
-    const double steepness = xcmg_normalise(gradient);
-    xcmg_add3(-1, gradient, node->normal);
-    if (steepness > 0)
-        *distance /= steepness; /* right to first order also if it is not quite a distance */
-    return XCMG_OK;
-}
-
-static double face_plane(const xcmg_grid *grid, const xcmg_condition *plane, xcmg_trace_node *node)
-{
-    double offset[3];
-    xcmg_grid_node_point(grid, node->index, offset);
-    xcmg_add3(-1, plane->point, offset);
-    xcmg_add3(-1, plane->quantity.constant, node->normal);
-    return xcmg_dot3(plane->quantity.constant, offset);
-}
-
-/* The distance is interpolated as the level set is, so a body that fills a hole has no gap. */
-static xcmg_status orient_by_obstacle(const xcmg_grid *grid, const xcmg_condition *contact,
-                                      xcmg_trace *trace)
-{
-    for (int32_t k = 0; k < trace->size; k++) {
-        double distance = 0;
-        if (contact->kind == XCMG_PLANE_CONTACT)
-            distance = face_plane(grid, contact, &trace->node[k]);
-        else if (trace->node[k].area > 0)
-            XCMG_TRY(face_obstacle(grid, &contact->quantity, &trace->node[k], &distance));
-        const xcmg_trace_coupling *coupling = &trace->coupling[k];
-        for (int slot = 0; slot < XCMG_NEIGHBOURS; slot++)
-            if (coupling->neighbour[slot] >= 0)
-                trace->node[coupling->neighbour[slot]].bound[0] += coupling->mass[slot] * distance;
-    }
-    return XCMG_OK;
-}
-
-xcmg_status xcmg_trace_orient(const xcmg_geometry *geometry, const xcmg_condition *condition,
-                              xcmg_trace *trace)
-{
-    if (condition->kind != XCMG_BODY_CONTACT)
-        return orient_by_obstacle(&geometry->grid, condition, trace);
-    XCMG_TRY(orient_by_level_set(geometry, trace));
-    return xcmg_trace_integrate(&geometry->grid, &condition->quantity, trace);
 }

@@ -70,13 +70,12 @@ static xcmg_status release_island(const xcmg_motions *motions, int32_t island)
     XCMG_SCRATCH(scratch);
     const xcmg_mobility *mobility = &motions->island[island];
     xcmg_modes modes;
-    XCMG_TRY(xcmg_motions_find_free(&scratch, motions, 1, &island,
-                                    xcmg_motions_tolerance(motions, island), &modes));
+    XCMG_TRY(xcmg_motions_find_sliding(&scratch, motions, island, &modes));
     vector *work = NULL;
     int64_t capacity = 0;
     for (int32_t k = mobility->first_row; modes.count > 0 && k < mobility->end_row; k++) {
         const xcmg_constraint *row = &motions->constraints->row[k];
-        if (row->equality || (row->island[0] != island && row->island[1] != island))
+        if (!xcmg_is_contact_of(row, island))
             continue;
         XCMG_RESERVE(&scratch, work, capacity, (modes.count + 1) * (row->end - row->first));
         release_row(motions, island, &modes, row, work);

@@ -106,8 +106,8 @@ static xcmg_status couple_nodes(const xcmg_geometry *geometry, int threads, xcmg
     return XCMG_OK;
 }
 
-xcmg_status xcmg_trace_integrate(const xcmg_grid *grid, const xcmg_quantity *quantity,
-                                 xcmg_trace *trace)
+static xcmg_status integrate_bounds(const xcmg_grid *grid, const xcmg_quantity *quantity,
+                                    xcmg_trace *trace)
 {
     if (!quantity->scalar && !quantity->vector) {
         for (int32_t k = 0; k < trace->size; k++)
@@ -132,7 +132,13 @@ xcmg_status xcmg_trace_build(xcmg_pool *pool, const xcmg_model *model,
     XCMG_TRY(xcmg_surface_build(pool, model, geometry, condition, &trace->surface));
     XCMG_TRY(number_nodes(pool, &geometry->grid, trace));
     XCMG_TRY(couple_nodes(geometry, threads, trace));
-    return condition->kind == XCMG_SUPPORT
-               ? xcmg_trace_integrate(&geometry->grid, &condition->quantity, trace)
-               : xcmg_trace_orient(geometry, condition, trace);
+    if (condition->kind == XCMG_PLANE_CONTACT) {
+        xcmg_trace_face_plane(&geometry->grid, condition, trace);
+        return XCMG_OK;
+    }
+    if (condition->kind == XCMG_OBSTACLE_CONTACT)
+        return xcmg_trace_face_obstacle(geometry, &condition->quantity, trace);
+    if (condition->kind == XCMG_BODY_CONTACT)
+        XCMG_TRY(xcmg_trace_face_body(geometry, trace));
+    return integrate_bounds(&geometry->grid, &condition->quantity, trace);
 }

@@ -32,12 +32,17 @@ xcmg_status xcmg_trace_build(xcmg_pool *pool, const xcmg_model *model,
                              const xcmg_geometry *geometry, const xcmg_condition *condition,
                              int threads, xcmg_trace *trace);
 
-/* Sets a contact's normals and the integrals of its gap. */
-xcmg_status xcmg_trace_orient(const xcmg_geometry *geometry, const xcmg_condition *condition,
-                              xcmg_trace *trace);
+/* Steps of the build. Each sets the normals, and for a rigid obstacle also the bounds. */
+xcmg_status xcmg_trace_face_body(const xcmg_geometry *geometry, xcmg_trace *trace);
+void xcmg_trace_face_plane(const xcmg_grid *grid, const xcmg_condition *plane, xcmg_trace *trace);
+xcmg_status xcmg_trace_face_obstacle(const xcmg_geometry *geometry, const xcmg_quantity *obstacle,
+                                     xcmg_trace *trace);
 
-/* Sets the bounds to the integrals of a quantity. */
-xcmg_status xcmg_trace_integrate(const xcmg_grid *grid, const xcmg_quantity *quantity,
-                                 xcmg_trace *trace);
+/* The unit normal from a level set's `rise`. Returns its slope times the spacing along x. */
+double xcmg_outward_normal(const xcmg_grid *grid, const double *rise, double *normal);
+
+/* Whether an embedded patch lies at a corner, or at a bend too tight for the grid. */
+bool xcmg_patch_is_sharp(const xcmg_grid *grid, const xcmg_surface *surface,
+                         const xcmg_patch *patch, const xcmg_cut_cell *cell);
 
 #endif
