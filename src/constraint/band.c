@@ -1,5 +1,6 @@
 #include "constraint/band.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "constraint/qp.h"
@@ -12,38 +13,37 @@ static int32_t full_size(const xcmg_band *band)
     return band->rows.columns * band->rows.block;
 }
 
-static void mark_nodes(const xcmg_blocks *A, const xcmg_csr *B, const bool *wide, bool *touched,
-                       bool *inside)
+static void mark_nodes(const xcmg_blocks *A, const xcmg_csr *B, const bool *wide, xcmg_band *band)
 {
     for (int32_t i = 0; i < B->rows; i++)
         for (int64_t k = B->start[i]; !wide[i] && k < B->start[i + 1]; k++) {
             const int32_t node = B->column[k] / A->block;
-            if (touched[node])
+            if (band->touched[node])
                 continue;
-            touched[node] = inside[node] = true;
+            band->touched[node] = true;
+            band->place[node] = 1;
             const xcmg_row row = xcmg_blocks_row(A, node);
             for (int32_t e = 0; e < row.count; e++)
-                inside[row.base + row.offset[e]] = true;
-        }
+                band->place[row.base + row.offset[e]] = 1;
+}
 }
 
 xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_csr *B,
                              const bool *wide, xcmg_band *band)
 {
-    XCMG_SCRATCH(scratch);
-    bool *inside = NULL;
     *band = (xcmg_band){.rows = *A};
-    XCMG_NEW(&scratch, inside, A->rows);
+    XCMG_NEW(pool, band->place, A->rows);
     XCMG_NEW(pool, band->touched, A->rows);
-    mark_nodes(A, B, wide, band->touched, inside);
+    mark_nodes(A, B, wide, band);
     for (int32_t node = 0; node < A->rows; node++)
-        band->count += inside[node];
-    XCMG_NEW(pool, band->node, band->count);
+        band->count += band->place[node];
+XCMG_NEW(pool, band->node, band->count);
     XCMG_NEW(pool, band->rows.placement, band->count);
     band->rows.rows = 0;
     band->rows.entries = 0;
     for (int32_t node = 0; node < A->rows; node++)
-        if (inside[node]) {
+        if (band->place[node]) {
+band->place[node] = band->rows.rows + 1;
             band->node[band->rows.rows] = node;
             band->rows.placement[band->rows.rows++] = A->placement[node];
             band->rows.entries += xcmg_blocks_row(A, node).count;
@@ -69,11 +69,6 @@ xcmg_status xcmg_band_extend(xcmg_pool *pool, xcmg_band *band, const xcmg_blocks
 }
 
 typedef struct {
-    const xcmg_band *band;
-    const int32_t *place; /* of each large node in the band, plus 1; 0 if outside */
-} extraction;
-
-typedef struct {
     int32_t count, *column;
     double *value;
 } row_buffer;
@@ -85,13 +80,12 @@ static double *append(row_buffer *row, int64_t block, int32_t column)
     return memset(entry, 0, (size_t)(block * block) * sizeof *entry);
 }
 
-static void fill_node_row(const extraction *from, int32_t k, row_buffer *buffer)
+static void fill_node_row(const xcmg_band *band, int32_t k, row_buffer *buffer)
 {
-    const xcmg_band *band = from->band;
     const int64_t block = band->rows.block, n = full_size(band);
     const xcmg_row row = xcmg_blocks_row(&band->rows, k);
     for (int32_t e = 0; e < row.count; e++) {
-        const int32_t place = from->place[row.base + row.offset[e]];
+        const int32_t place = band->place[row.base + row.offset[e]];
         if (place > 0)
             memcpy(append(buffer, block, place - 1), row.value + e * block * block,
                    (size_t)(block * block) * sizeof(double));
@@ -120,8 +114,7 @@ static void fill_extra_row(const xcmg_band *band, int32_t extra, row_buffer *buf
 
 static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
 {
-    const extraction *from = context;
-    const xcmg_band *band = from->band;
+    const xcmg_band *band = context;
     int64_t longest = end > band->count ? band->count : 0;
     for (int32_t k = first; k < end && k < band->count; k++)
         if (xcmg_blocks_row(&band->rows, k).count > longest)
@@ -134,7 +127,7 @@ static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_buil
     for (int32_t k = first; k < end; k++) {
         buffer.count = 0;
         if (k < band->count)
-            fill_node_row(from, k, &buffer);
+            fill_node_row(band, k, &buffer);
         else
             fill_extra_row(band, k - band->count, &buffer);
         XCMG_TRY(xcmg_builder_add(builder, buffer.count, buffer.column, buffer.value));
@@ -142,15 +135,14 @@ static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_buil
     return XCMG_OK;
 }
 
-static xcmg_status extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B,
-                                const bool *wide, const int32_t *place)
+xcmg_status xcmg_band_extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B, const bool *wide)
 {
-    const int32_t block = band->rows.block;
+const int32_t block = band->rows.block, *place = band->place;
     int64_t count = B->start[B->rows];
     for (int32_t i = 0; i < B->rows; i++)
         count += wide[i] ? band->extra_count : 0;
     xcmg_csr *small = &band->B;
-    XCMG_TRY(xcmg_csr_create(pool, B->rows, xcmg_blocks_size(&band->A), count, small));
+    XCMG_TRY(xcmg_csr_create(pool, B->rows, (band->count + band->extra_count) * block, count, small));
     count = 0;
     for (int32_t i = 0; i < B->rows; i++) {
         for (int64_t k = B->start[i]; (band->extra || !wide[i]) && k < B->start[i + 1]; k++)
@@ -168,32 +160,57 @@ static xcmg_status extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_csr
     return XCMG_OK;
 }
 
-xcmg_status xcmg_band_extract(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B, const bool *wide,
-                              int threads)
+xcmg_status xcmg_band_extract_matrix(xcmg_pool *pool, xcmg_band *band, int threads)
 {
-    XCMG_SCRATCH(scratch);
-    int32_t *place = NULL;
-    XCMG_NEW(&scratch, place, band->rows.columns);
-    for (int32_t k = 0; k < band->count; k++)
-        place[band->node[k]] = k + 1;
     const int32_t nodes = band->count + band->extra_count;
     const xcmg_blocks_shape shape = {band->rows.block, nodes, nodes,
                                      xcmg_blocks_threads(&band->rows, threads), NULL};
-    XCMG_TRY(xcmg_blocks_build(pool, shape, add_rows, &(extraction){band, place}, &band->A));
+    XCMG_TRY(xcmg_blocks_build(pool, shape, add_rows, band, &band->A));
     XCMG_NEW(pool, band->diagonal, xcmg_blocks_size(&band->A));
     xcmg_qp_diagonal(&band->A, band->diagonal);
-    return extract_rows(pool, band, B, wide, place);
+    return XCMG_OK;
+}
+
+static xcmg_status add_diagonal_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
+{
+    const double *diagonal = context;
+    for (int32_t j = first; j < end; j++)
+        XCMG_TRY(xcmg_builder_add(builder, 1, &j, diagonal + j));
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_band_extract_diagonal(xcmg_pool *pool, xcmg_band *band, const double *diagonal, double share)
+{
+    const int64_t block = band->rows.block, n = full_size(band);
+    const int32_t size = (band->count + band->extra_count) * band->rows.block;
+    XCMG_NEW(pool, band->diagonal, size);
+    for (int64_t j = 0; j < band->count * block; j++)
+        band->diagonal[j] = diagonal[band->node[j / block] * block + j % block] * share;
+    for (int64_t e = 0; e < band->extra_count; e++) {
+        const double energy =
+            xcmg_vector_dot(full_size(band), band->extra + e * n, band->extra_product + e * n, 1);
+        /* A rigid motion has no energy, but the stand-in must be definite. */
+        for (int64_t c = 0; c < block; c++)
+            band->diagonal[(band->count + e) * block + c] = fmax(energy, 1e-8 * diagonal[0]);
+    }
+    return xcmg_blocks_build(pool, (xcmg_blocks_shape){1, size, size, 1, NULL}, add_diagonal_rows,
+                             band->diagonal, &band->A);
 }
 
 void xcmg_band_residual(const xcmg_band *band, const double *b, const double *x, double *residual,
                         int threads)
 {
     const int64_t block = band->rows.block;
-    const int32_t n = full_size(band);
-    for (int64_t k = 0; k < band->count; k++)
-        for (int64_t c = 0; c < block; c++)
-            residual[k * block + c] = b[band->node[k] * block + c];
+    for (int64_t k = 0; k < band->count; k++) for (int64_t c = 0; c < block; c++) residual[k * block + c] = b[band->node[k] * block + c];
     xcmg_blocks_residual(&band->rows, residual, x, residual, threads);
+    xcmg_band_extra_residual(band, b, x, residual, threads);
+}
+
+void xcmg_band_extra_residual(const xcmg_band *band, const double *b, const double *x,
+                              double *residual, int threads)
+{
+    const int64_t block = band->rows.block;
+    const int32_t n = full_size(band);
     for (int64_t e = 0; e < band->extra_count; e++) {
         double *own = residual + (band->count + e) * block;
         memset(own, 0, (size_t)block * sizeof *own);

@@ -7,10 +7,12 @@
 
 #include "sparse/blocks.h"
 
+
 typedef struct {
     int32_t count, *node;
     bool *touched;    /* for each node of the large problem, whether B touches it */
-    xcmg_blocks rows; /* the band's rows of the large A, whose stencils it borrows */
+    int32_t *place; /* and its place in the band plus 1, or 0 */
+ xcmg_blocks rows; /* the band's rows of the large A, whose stencils it borrows */
 
     /* The small problem. After the band's nodes it has one more node for each extra direction,
      * whose first unknown is the step along it. */
@@ -30,13 +32,24 @@ xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_c
 xcmg_status xcmg_band_extend(xcmg_pool *pool, xcmg_band *band, const xcmg_blocks *A, int32_t count,
                              double *directions, int threads);
 
-/* Forms the small problem. Without extra directions its wide rows are left empty. */
-xcmg_status xcmg_band_extract(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B, const bool *wide,
-                              int threads);
+/* Forms the small B. Without extra directions its wide rows are left empty. */
+xcmg_status xcmg_band_extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B,
+                                   const bool *wide);
+
+/* Forms the small A and its diagonal. */
+xcmg_status xcmg_band_extract_matrix(xcmg_pool *pool, xcmg_band *band, int threads);
+
+/* Lets `share` times the diagonal of the large A stand in for the small A. */
+xcmg_status xcmg_band_extract_diagonal(xcmg_pool *pool, xcmg_band *band, const double *diagonal,
+                                       double share);
 
 /* The small problem's share of b - A x. */
 void xcmg_band_residual(const xcmg_band *band, const double *b, const double *x, double *residual,
                         int threads);
+
+/* The same, on the extra nodes alone. */
+void xcmg_band_extra_residual(const xcmg_band *band, const double *b, const double *x,
+                              double *residual, int threads);
 
 /* Adds a change of the small problem's unknowns to x. */
 void xcmg_band_add(const xcmg_band *band, const double *change, double *x, int threads);

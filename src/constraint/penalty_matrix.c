@@ -5,61 +5,6 @@
 #include "base/threads.h"
 #include "sparse/builder.h"
 
-static xcmg_status allocate_entries(xcmg_pool *pool, int32_t lists, int64_t entries, int block,
-                                    xcmg_node_entries *result)
-{
-    XCMG_NEW(pool, result->start, (int64_t)lists + 2);
-    XCMG_NEW(pool, result->index, entries);
-    XCMG_NEW(pool, result->value, entries * block);
-    return XCMG_OK;
-}
-
-static bool opens_node(const xcmg_csr *B, int32_t row, int64_t k, int block)
-{
-    return k == B->start[row] || B->column[k] / block != B->column[k - 1] / block;
-}
-
-static xcmg_status group_by_row(xcmg_pool *pool, const xcmg_csr *B, const bool *ignored, int block,
-                                xcmg_node_entries *by_row)
-{
-    int64_t count = 0;
-    for (int32_t i = 0; i < B->rows; i++)
-        for (int64_t k = B->start[i]; k < B->start[i + 1]; k++)
-            count += opens_node(B, i, k, block);
-    XCMG_TRY(allocate_entries(pool, B->rows, count, block, by_row));
-    count = 0;
-    for (int32_t i = 0; i < B->rows; i++) {
-        for (int64_t k = B->start[i]; k < B->start[i + 1] && !(ignored && ignored[i]); k++) {
-            if (opens_node(B, i, k, block))
-                by_row->index[count++] = B->column[k] / block;
-            by_row->value[(count - 1) * block + B->column[k] % block] = B->value[k];
-        }
-        by_row->start[i + 1] = count;
-    }
-    return XCMG_OK;
-}
-
-static xcmg_status group_by_node(xcmg_pool *pool, xcmg_penalty_matrix *matrix)
-{
-    const xcmg_node_entries *by_row = &matrix->by_row;
-    xcmg_node_entries *by_node = &matrix->by_node;
-    const int block = matrix->A->block;
-    const int64_t entries = by_row->start[matrix->constraints];
-    XCMG_TRY(allocate_entries(pool, matrix->A->rows, entries, block, by_node));
-    for (int64_t k = 0; k < entries; k++)
-        by_node->start[by_row->index[k] + 2]++;
-    for (int32_t node = 0; node < matrix->A->rows; node++)
-        by_node->start[node + 2] += by_node->start[node + 1];
-    for (int32_t i = 0; i < matrix->constraints; i++)
-        for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++) {
-            const int64_t place = by_node->start[by_row->index[k] + 1]++;
-            by_node->index[place] = i;
-            for (int c = 0; c < block; c++)
-                by_node->value[place * block + c] = by_row->value[k * block + c];
-        }
-    return XCMG_OK;
-}
-
 typedef struct {
     int32_t *column, *seen_in; /* seen_in holds the last node + 1 whose row had that column */
     int32_t count;
@@ -77,7 +22,7 @@ static xcmg_status add_pattern_rows(void *context, int32_t first, int32_t end,
                                     xcmg_builder *builder)
 {
     const xcmg_penalty_matrix *matrix = context;
-    const xcmg_node_entries *by_row = &matrix->by_row;
+    const xcmg_node_entries *by_row = &matrix->touches.by_row;
     XCMG_SCRATCH(scratch);
     column_set set;
     XCMG_NEW(&scratch, set.column, matrix->A->rows);
@@ -88,8 +33,8 @@ static xcmg_status add_pattern_rows(void *context, int32_t first, int32_t end,
         for (int32_t k = 0; k < row.count; k++)
             include(&set, node, row.base + row.offset[k]);
         include(&set, node, node);
-        for (int64_t e = matrix->by_node.start[node]; e < matrix->by_node.start[node + 1]; e++) {
-            const int32_t i = matrix->by_node.index[e];
+        for (int64_t e = matrix->touches.by_node.start[node]; e < matrix->touches.by_node.start[node + 1]; e++) {
+            const int32_t i = matrix->touches.by_node.index[e];
             for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++)
                 include(&set, node, by_row->index[k]);
         }
@@ -105,9 +50,8 @@ xcmg_status xcmg_penalty_matrix_create(xcmg_pool *pool, const xcmg_blocks *A, co
 {
     *matrix = (xcmg_penalty_matrix){.A = A, .diagonal = diagonal, .constraints = B->rows};
     matrix->threads = xcmg_blocks_threads(A, threads);
-    XCMG_TRY(group_by_row(pool, B, ignored, A->block, &matrix->by_row));
-    XCMG_TRY(group_by_node(pool, matrix));
-    XCMG_NEW(pool, matrix->changed, A->rows);
+    XCMG_TRY(xcmg_incidence_create(pool, B, ignored, A->block, &matrix->touches));
+XCMG_NEW(pool, matrix->changed, A->rows);
     XCMG_NEW(pool, matrix->weights, B->rows);
     XCMG_NEW(pool, matrix->place, (int64_t)A->rows * matrix->threads);
     XCMG_NEW(pool, matrix->stale, A->rows);
@@ -120,14 +64,14 @@ xcmg_status xcmg_penalty_matrix_create(xcmg_pool *pool, const xcmg_blocks *A, co
 XCMG_BLOCK_KERNEL void add_penalties(int64_t block, const xcmg_penalty_matrix *matrix, int32_t node,
                                      const int32_t *place, double *restrict row)
 {
-    const xcmg_node_entries *by_row = &matrix->by_row;
-    for (int64_t e = matrix->by_node.start[node]; e < matrix->by_node.start[node + 1]; e++) {
-        const int32_t i = matrix->by_node.index[e];
+    const xcmg_node_entries *by_row = &matrix->touches.by_row;
+    for (int64_t e = matrix->touches.by_node.start[node]; e < matrix->touches.by_node.start[node + 1]; e++) {
+        const int32_t i = matrix->touches.by_node.index[e];
         if (matrix->weights[i] == 0)
             continue;
         double own[XCMG_MAX_BLOCK];
         for (int64_t r = 0; r < block; r++)
-            own[r] = matrix->weights[i] * matrix->by_node.value[e * block + r];
+            own[r] = matrix->weights[i] * matrix->touches.by_node.value[e * block + r];
         for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++) {
             double *entry = row + place[by_row->index[k]] * block * block;
             for (int64_t r = 0; r < block; r++)
@@ -167,8 +111,8 @@ static int32_t find_stale_nodes(xcmg_penalty_matrix *matrix, const double *weigh
         if (weight == matrix->weights[i])
             continue;
         matrix->weights[i] = weight;
-        for (int64_t k = matrix->by_row.start[i]; k < matrix->by_row.start[i + 1]; k++)
-            matrix->is_stale[matrix->by_row.index[k]] = true;
+        for (int64_t k = matrix->touches.by_row.start[i]; k < matrix->touches.by_row.start[i + 1]; k++)
+            matrix->is_stale[matrix->touches.by_row.index[k]] = true;
     }
     int32_t count = 0;
     for (int32_t node = 0; node < matrix->H.rows; node++)

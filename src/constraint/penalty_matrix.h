@@ -2,14 +2,7 @@
 #ifndef XCMG_CONSTRAINT_PENALTY_MATRIX_H
 #define XCMG_CONSTRAINT_PENALTY_MATRIX_H
 
-#include "sparse/blocks.h"
-
-/* A sparse matrix whose entries are the `block` values that a row of B has at one node. */
-typedef struct {
-    int64_t *start;
-    int32_t *index;
-    double *value;
-} xcmg_node_entries;
+#include "constraint/incidence.h"
 
 typedef struct {
     xcmg_blocks H;
@@ -19,7 +12,7 @@ typedef struct {
     const xcmg_blocks *A;
     const double *diagonal;
     int32_t constraints;
-    xcmg_node_entries by_row, by_node;
+    xcmg_incidence touches;
     bool assembled;
     int threads;
     int32_t *place; /* for each thread, where each node lies in the row being assembled */

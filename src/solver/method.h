@@ -12,7 +12,8 @@ typedef struct {
     int visits; /* to each coarser level: 1 in a V-cycle, 2 in a W-cycle */
     int pre_sweeps, post_sweeps;
     int threads;
-    bool warm_start;
+int64_t band_limit;
+bool warm_start;
 } xcmg_settings;
 
 /* Counts that a method adds to the statistics. */
@@ -22,7 +23,7 @@ typedef struct {
 } xcmg_counts;
 
 /* Keeps its address, and so do the matrices in it, for as long as a method's set-up lives. Between
- * solves b, the bounds and the settings other than `threads` may change. */
+ * solves b, the bounds and the settings other than `threads` and `band_limit` may change. */
 typedef struct {
     xcmg_qp qp;
     const xcmg_levels *levels; /* for methods that use them; level 0 holds qp.A */

@@ -26,11 +26,12 @@ static void notice_changes(xcmg_solver *solver)
     }
     if (now.rows != solver->seen.rows)
         xcmg_solver_outdate(solver, XCMG_LAYER_ROWS);
-    if (solver->options.method != solver->seen_method)
+    if (solver->options.method != solver->seen_method || solver->options.band_limit != solver->seen_band_limit)
         xcmg_solver_outdate(solver, XCMG_LAYER_METHOD);
     /* Frees whatever a failed set-up left in its layer. */
     xcmg_solver_outdate(solver, (xcmg_layer)solver->ready);
     solver->seen = now;
+solver->seen_band_limit = solver->options.band_limit;
     solver->seen_threads = threads;
     solver->seen_method = solver->options.method;
     solver->seen_direct_limit = solver->options.direct_limit;

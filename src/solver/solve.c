@@ -16,7 +16,8 @@ static xcmg_settings choose_settings(const xcmg_solver_options *options, const x
         .pre_sweeps = options->pre_sweeps >= 0 ? (int)options->pre_sweeps : method->sweeps,
         .post_sweeps = options->post_sweeps >= 0 ? (int)options->post_sweeps : method->sweeps,
         .threads = xcmg_threads(options->threads),
-        .warm_start = options->warm_start != 0};
+        .band_limit = options->band_limit,
+.warm_start = options->warm_start != 0};
 }
 
 static xcmg_status check_start(const char *name, int32_t count, const double *values)

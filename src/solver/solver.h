@@ -11,7 +11,7 @@
 
 typedef struct {
     int64_t method, cycle, max_iterations, pre_sweeps, post_sweeps, threads, warm_start;
-    int64_t direct_limit;
+    int64_t direct_limit, band_limit;
     double tolerance, absolute_tolerance, optimality_tolerance;
 } xcmg_solver_options;
 
@@ -46,7 +46,7 @@ struct xcmg_solver {
     xcmg_pool layer_pool[XCMG_LAYERS];
     int ready; /* the number of valid layers */
     xcmg_revision seen;
-    int64_t seen_method, seen_direct_limit;
+    int64_t seen_method, seen_direct_limit, seen_band_limit;
     int seen_threads;
     xcmg_levels levels;
     bool levels_outdated; /* their transfers still hold, but A has new values */

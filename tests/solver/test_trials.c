@@ -34,10 +34,16 @@ static void random_stacks_are_solved_or_refuted(void **state)
     assert_in_range(run_slice(trial_stack, 60), 45, 59);
 }
 
+static void random_geometries_are_solved(void **state)
+{
+    (void)state;
+    assert_int_equal(run_slice(trial_geometry, 30), 30);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(tiny_problems_agree_with_enumeration),
                                        cmocka_unit_test(planted_solutions_are_found),
-                                       cmocka_unit_test(random_stacks_are_solved_or_refuted)};
+                                       cmocka_unit_test(random_stacks_are_solved_or_refuted), cmocka_unit_test(random_geometries_are_solved)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -30,8 +30,7 @@ static double randomise_units(posed *problem, uint64_t *seed)
     return stiffness * length * length;
 }
 
-/* Consumes the problem. `minimum` is NaN if unknown, and `unit` is what it is compared in. */
-static trial judge(posed *problem, const char *const *options, xcmg_status expected, double minimum,
+trial trial_judge(posed *problem, const char *const *options, xcmg_status expected, double minimum,
                    double unit)
 {
     outcome found = posed_solve(problem, options);
@@ -52,7 +51,7 @@ trial trial_tiny(uint64_t seed)
     const xcmg_status expected = enumerate_active_sets(&problem, &minimum);
     seed = ~seed;
     const double unit = randomise_units(&problem, &seed);
-    return judge(&problem, NULL, expected, minimum, unit);
+    return trial_judge(&problem, NULL, expected, minimum, unit);
 }
 
 enum {
@@ -118,7 +117,7 @@ trial trial_planted(uint64_t seed)
     for (int j = 0; j < n; j++)
         minimum -= problem.b[j] * x[j];
     const double unit = randomise_units(&problem, &seed);
-    return judge(&problem, NULL, XCMG_OK, minimum, unit);
+    return trial_judge(&problem, NULL, XCMG_OK, minimum, unit);
 }
 
 static stack_spec random_stack(uint64_t *seed)
@@ -167,9 +166,10 @@ trial trial_stack(uint64_t seed)
     if (conflict)
         posed_copy_row(&problem, 1, 1, problem.upper[1] + 1e-3, INFINITY);
     randomise_units(&problem, &seed);
-    const char *const options[] = {"direct_limit", spec.levels ? "2500" : "150", "cycle",
-                                   random_below(&seed, 4) ? "V" : "W", NULL};
-    return judge(&problem, options,
+    const bool relaxed = random_below(&seed, 3) == 0;
+const char *const options[] = {"direct_limit", spec.levels ? "2500" : "150", "cycle",
+                                   random_below(&seed, 4) ? "V" : "W", "band_limit", relaxed ? "0" : "400", NULL};
+    return trial_judge(&problem, options,
                  pulled     ? XCMG_UNBOUNDED
                  : conflict ? XCMG_INFEASIBLE
                             : XCMG_OK,

@@ -24,6 +24,13 @@ trial trial_planted(uint64_t seed);
 /* Stacked blocks with random supports, materials, units, hierarchies and extra rows. */
 trial trial_stack(uint64_t seed);
 
+/* A model of a random shape in 2D or 3D, assembled by the library. */
+trial trial_geometry(uint64_t seed);
+
+/* Solves and consumes the problem. `minimum` is NaN if unknown, and is given in units of `unit`. */
+trial trial_judge(posed *problem, const char *const *options, xcmg_status expected, double minimum,
+                  double unit);
+
 /* Twice the library's bound, since the two measure their scales a little differently. */
 static inline bool trial_passed(trial result)
 {

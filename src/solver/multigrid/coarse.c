@@ -6,6 +6,9 @@
 #include "sparse/product.h"
 #include "sparse/vector.h"
 
+/* On a band that is too wide to factorise. The penalty is stiff there, so two are too few. */
+static const int band_sweeps = 4;
+
 static int threads_of(const xcmg_coarse *coarse)
 {
     return coarse->task->settings.threads;
@@ -18,11 +21,14 @@ static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
     const int threads = threads_of(coarse);
     xcmg_band *band = &level->band;
     XCMG_TRY(xcmg_band_select(pool, A, &level->B, coarse->wide.is_wide, band));
-    XCMG_TRY(xcmg_band_extract(pool, band, &level->B, coarse->wide.is_wide, threads));
+    XCMG_TRY(xcmg_band_extract_rows(pool, band, &level->B, coarse->wide.is_wide));
+    XCMG_TRY(xcmg_smoother_create(pool, A, band->touched, threads, &level->smoother));
+    XCMG_TRY(xcmg_band_graph_create(pool, band, coarse->wide.is_wide, &level->graph));
+    if (xcmg_band_is_wider(band, &level->graph, coarse->task->settings.band_limit))
+        return xcmg_relaxation_create(pool, band, &level->graph, threads, &level->relaxation);
+    XCMG_TRY(xcmg_band_extract_matrix(pool, band, threads));
     XCMG_NEW(pool, level->band_work, xcmg_blocks_size(&band->A));
-    XCMG_TRY(
-        xcmg_penalised_create(pool, &band->A, &band->B, band->diagonal, threads, &level->system));
-    return xcmg_smoother_create(pool, A, band->touched, threads, &level->smoother);
+    return xcmg_penalised_create(pool, &band->A, &band->B, band->diagonal, threads, &level->system);
 }
 
 /* A coarse unknown that moves a loose body rigidly has a diagonal of pure round-off, which must not
@@ -78,7 +84,10 @@ xcmg_status xcmg_coarse_set_weights(xcmg_coarse *coarse, int first, const double
     const xcmg_pivot_limits limits = {fmax(1e-10, 1e-14 * coarse->level[0].size), INFINITY};
     xcmg_vector_copy(coarse->level[0].B.rows, weights, coarse->weights, 1);
     for (int index = first; index <= coarse->last; index++)
-        XCMG_TRY(xcmg_penalised_factorise(coarse->level[index].system, weights, 0, limits));
+        if (coarse->level[index].relaxation)
+ xcmg_relaxation_set_weights(coarse->level[index].relaxation, coarse->weights);
+ else
+ XCMG_TRY(xcmg_penalised_factorise(coarse->level[index].system, weights, 0, limits));
     return XCMG_OK;
 }
 
@@ -91,11 +100,15 @@ static void find_forces(xcmg_coarse *coarse, const xcmg_coarse_level *level)
                                 : 0;
 }
 
-static void solve_band(xcmg_coarse *coarse, xcmg_coarse_level *level)
+static void solve_band(xcmg_coarse *coarse, xcmg_coarse_level *level, xcmg_direction direction)
 {
-    xcmg_band_residual(&level->band, level->b, level->x, level->band_work, threads_of(coarse));
     find_forces(coarse, level);
-    xcmg_csr_add_transposed(&level->band.B, -1, coarse->forces, level->band_work);
+    if (level->relaxation) {
+        xcmg_relaxation_sweep(level->relaxation, direction, band_sweeps, level->b, level->x, coarse->forces);
+        return;
+    }
+    xcmg_band_residual(&level->band, level->b, level->x, level->band_work, threads_of(coarse));
+xcmg_csr_add_transposed(&level->band.B, -1, coarse->forces, level->band_work);
     xcmg_penalised_solve(level->system, level->band_work);
     xcmg_band_add(&level->band, level->band_work, level->x, threads_of(coarse));
 }
@@ -106,12 +119,12 @@ static void improve(xcmg_coarse *coarse, int index)
     xcmg_coarse_level *level = &coarse->level[index];
     const xcmg_settings *settings = &coarse->task->settings;
     xcmg_smoother_sweep(level->smoother, XCMG_FORWARD, settings->pre_sweeps, level->b, level->x);
-    solve_band(coarse, level);
-    xcmg_blocks_residual(&level->matrices->A, level->b, level->x, level->work, settings->threads);
+    solve_band(coarse, level, XCMG_FORWARD);
+xcmg_blocks_residual(&level->matrices->A, level->b, level->x, level->work, settings->threads);
     find_forces(coarse, level);
     xcmg_csr_add_transposed(&level->B, -1, coarse->forces, level->work);
     xcmg_coarse_correct(coarse, index, level->work, level->x);
-    solve_band(coarse, level);
+    solve_band(coarse, level, XCMG_BACKWARD);
     xcmg_smoother_sweep(level->smoother, XCMG_BACKWARD, settings->post_sweeps, level->b, level->x);
 }
 
@@ -158,6 +171,6 @@ int64_t xcmg_coarse_factorisations(const xcmg_coarse *coarse)
 {
     int64_t count = 0;
     for (int index = 1; index <= coarse->last; index++)
-        count += xcmg_penalised_factorisations(coarse->level[index].system);
+        if (coarse->level[index].system) count += xcmg_penalised_factorisations(coarse->level[index].system);
     return count;
 }

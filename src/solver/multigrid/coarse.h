@@ -6,7 +6,7 @@
 #ifndef XCMG_SOLVER_MULTIGRID_COARSE_H
 #define XCMG_SOLVER_MULTIGRID_COARSE_H
 
-#include "constraint/band.h"
+#include "constraint/relaxation.h"
 #include "constraint/penalised.h"
 #include "constraint/wide_rows.h"
 #include "solver/method.h"
@@ -22,6 +22,8 @@ typedef struct {
     xcmg_smoother *smoother;
     xcmg_band band;
     double *band_work;
+xcmg_band_graph graph;
+xcmg_relaxation *relaxation; /* in place of the system, if the band is too wide */
 } xcmg_coarse_level;
 
 typedef struct {

@@ -8,10 +8,15 @@
 
 typedef struct {
     xcmg_task *task;
+    const bool *wide;
     xcmg_band band;
+    xcmg_band_graph graph;
     xcmg_qp qp; /* for a change on the band */
     xcmg_lagrangian solver;
     double *load, *lower, *upper, *weight, *change, *former;
+
+    xcmg_relaxation *relaxation; /* if the band is too wide to factorise */
+    double *penalty, *forces;
 } xcmg_contact;
 
 /* Must stay where it is. Overwrites the coarse levels' weights and vectors. */
@@ -19,9 +24,9 @@ xcmg_status xcmg_contact_create(xcmg_pool *pool, xcmg_coarse *coarse, xcmg_conta
 
 xcmg_status xcmg_contact_reset(xcmg_contact *contact);
 
-/* Minimises over the band at the point x + step. Updates the iterate's step, its multipliers and,
- * to match those, its residual. */
-xcmg_status xcmg_contact_solve(xcmg_contact *contact, const xcmg_iterate *iterate);
+/* Minimises over the band at the point x + step, or relaxes it in this direction, and ends at a
+ * feasible point. Updates the step, the multipliers and, to match those, the residual. */
+xcmg_status xcmg_contact_solve(xcmg_contact *contact, const xcmg_iterate *iterate, xcmg_direction direction);
 
 int64_t xcmg_contact_factorisations(const xcmg_contact *contact);
 

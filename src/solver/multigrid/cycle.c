@@ -80,11 +80,11 @@ static xcmg_status start(xcmg_cycles *cycles)
 }
 
 /* Solves the band's QP, and clears *on_face if that changes the active set. */
-static xcmg_status solve_band(xcmg_cycles *cycles, bool *on_face)
+static xcmg_status solve_band(xcmg_cycles *cycles, xcmg_direction direction, bool *on_face)
 {
     const xcmg_qp *qp = &cycles->task->qp;
     const xcmg_iterate *iterate = &cycles->iterate;
-    XCMG_TRY(xcmg_contact_solve(&cycles->contact, iterate));
+    XCMG_TRY(xcmg_contact_solve(&cycles->contact, iterate, direction));
     for (int32_t i = 0; i < qp->B->rows; i++) {
         const double multiplier = iterate->multipliers[i];
         const int side = qp->lower[i] == qp->upper[i] ? 1 : (multiplier > 0) - (multiplier < 0);
@@ -128,8 +128,8 @@ static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
     bool on_face = cycles->feasible;
     xcmg_smoother_sweep(cycles->smoother, XCMG_FORWARD, task->settings.pre_sweeps,
                         iterate->residual, iterate->step);
-    XCMG_TRY(solve_band(cycles, &on_face));
-    if (cycles->weights_stale)
+    XCMG_TRY(solve_band(cycles, XCMG_FORWARD, &on_face));
+ if (cycles->weights_stale)
         XCMG_TRY(update_coarse_levels(cycles));
     xcmg_blocks_residual(task->qp.A, iterate->residual, iterate->step, iterate->product,
                          task->settings.threads);
@@ -137,11 +137,11 @@ static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
     const double first_part = on_face ? 0 : xcmg_iterate_take_step(iterate);
     cycles->feasible = on_face = true;
     xcmg_coarse_correct(&cycles->coarse, 0, iterate->product, iterate->step);
-    XCMG_TRY(solve_band(cycles, &on_face));
+    XCMG_TRY(solve_band(cycles, XCMG_BACKWARD, &on_face));
     xcmg_smoother_sweep(cycles->smoother, XCMG_BACKWARD, task->settings.post_sweeps,
                         iterate->residual, iterate->step);
     if (cycles->coarse.wide.count > 0) /* the sweeps have disturbed the wide rows */
-        XCMG_TRY(solve_band(cycles, &on_face));
+        XCMG_TRY(solve_band(cycles, XCMG_BACKWARD, &on_face));
     XCMG_TRY(xcmg_iterate_search(iterate, on_face, correction));
     *correction = hypot(*correction, first_part);
     return XCMG_OK;

@@ -1,0 +1,25 @@
+/* Gauss-Seidel sweeps over the band for (A + B' diag(weights) B) x = b + B' diag(weights) target.
+ *
+ * B'B is never formed: its rows would be several times as long as A's. Instead the sweeps keep the
+ * forces weights (Bx - target) up to date as each node moves. Wide rows take no part. */
+#ifndef XCMG_CONSTRAINT_RELAXATION_H
+#define XCMG_CONSTRAINT_RELAXATION_H
+
+#include "constraint/band_graph.h"
+#include "sparse/smoother.h"
+
+typedef struct xcmg_relaxation xcmg_relaxation;
+
+/* The band and its graph must outlive the relaxation. */
+xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_band *band,
+                                   const xcmg_band_graph *graph, int threads,
+                                   xcmg_relaxation **relaxation);
+
+/* To call before the first sweep. `weights` must stay as it is until the next call. */
+void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weights);
+
+/* b and x belong to the large problem. `forces` must match x, and is kept so. */
+void xcmg_relaxation_sweep(const xcmg_relaxation *relaxation, xcmg_direction direction, int sweeps,
+                           const double *b, double *x, double *forces);
+
+#endif
