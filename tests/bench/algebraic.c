@@ -24,7 +24,9 @@ static void check(xcmg_status status)
 typedef struct {
     xcmg_problem *problem;
     xcmg_solver *solver;
-    double *x, *multipliers, *load;
+    double *x, *multipliers; /* one after the other */
+    double *before;          /* both, at the step before */
+    double *load;
     int64_t cycles; /* of all solves so far */
 } session;
 
@@ -39,11 +41,13 @@ static fitted_problem generate(int element, double unknowns, bool two_bodies)
 static session open_session(const fitted_problem *fitted)
 {
     const size_t n = (size_t)fitted->unknowns;
-    session run = {.x = calloc(2 * n + (size_t)fitted->B.rows, sizeof(double))};
+    const size_t both = n + (size_t)fitted->B.rows;
+    session run = {.x = calloc(2 * both + n, sizeof(double))};
     if (!run.x)
         abort();
-    run.load = run.x + n;
-    run.multipliers = run.load + n;
+    run.multipliers = run.x + n;
+    run.before = run.x + both;
+    run.load = run.before + both;
     check(fitted_hand_over(fitted, &run.problem));
     check(xcmg_solver_create(run.problem, NULL, &run.solver));
     return run;
@@ -89,25 +93,46 @@ static int print_cycles(int element, double unknowns, bool two_bodies, int befor
     return cycles;
 }
 
-/* A cold solve starts from the arrays with a new solver; the steps share one and start warm. */
+/* Moves x and the multipliers on by their last change, as a host code's predictor does. */
+static void extrapolate(session *run, const fitted_problem *fitted)
+{
+    for (int32_t i = 0; i < fitted->unknowns + fitted->B.rows; i++) {
+        const double next = 2 * run->x[i] - run->before[i];
+        run->before[i] = run->x[i];
+        run->x[i] = next;
+    }
+}
+
+/* Prints the cost of all steps on one solver, each started from the one before. */
+static void print_warm_steps(const fitted_problem *fitted, bool predicted, double cold_seconds)
+{
+    const double start = xcmg_clock();
+    session run = open_session(fitted);
+    for (int step = 1; step <= LOAD_STEPS; step++) {
+        if (predicted)
+            extrapolate(&run, fitted);
+        (void)solve(&run, fitted, (double)step / LOAD_STEPS, step > 1);
+    }
+    printf(" %d | %.2f |", (int)run.cycles, (xcmg_clock() - start) / cold_seconds);
+    close_session(&run);
+}
+
+/* A cold solve starts from the arrays, with a new solver. */
 static void print_load_steps(int element, double unknowns)
 {
     fitted_problem fitted = generate(element, unknowns, false);
-    int64_t cold_cycles = 0;
+    int cycles = 0;
     const double start = xcmg_clock();
     for (int step = 1; step <= LOAD_STEPS; step++) {
         session run = open_session(&fitted);
-        cold_cycles += solve(&run, &fitted, (double)step / LOAD_STEPS, false);
+        cycles += solve(&run, &fitted, (double)step / LOAD_STEPS, false);
         close_session(&run);
     }
-    const double middle = xcmg_clock();
-    session run = open_session(&fitted);
-    for (int step = 1; step <= LOAD_STEPS; step++)
-        (void)solve(&run, &fitted, (double)step / LOAD_STEPS, step > 1);
-    const double warm = xcmg_clock() - middle;
-    printf("| %s | %d | %d | %.2f | %d | %.2f | %.2f |\n", element_names[element], fitted.unknowns,
-           (int)cold_cycles, middle - start, (int)run.cycles, warm, warm / (middle - start));
-    close_session(&run);
+    const double seconds = xcmg_clock() - start;
+    printf("| %s | %d | %d | %.2f |", element_names[element], fitted.unknowns, cycles, seconds);
+    print_warm_steps(&fitted, false, seconds);
+    print_warm_steps(&fitted, true, seconds);
+    puts("");
     fitted_destroy(&fitted);
 }
 
@@ -128,8 +153,8 @@ int main(int argc, char **argv)
         (void)print_cycles(element, largest / 10, true, 0);
     }
     puts("\n| Elements | Unknowns | 20 cold solves: cycles | Seconds | 20 load steps: cycles | "
-         "Seconds | Ratio of times |");
-    puts("|---|--:|--:|--:|--:|--:|--:|");
+         "Share of the time | With a linear predictor: cycles | Share of the time |");
+    puts("|---|--:|--:|--:|--:|--:|--:|--:|");
     for (int element = 0; element < 4; element++)
         print_load_steps(element, largest / 20);
     return EXIT_SUCCESS;
