@@ -16,14 +16,19 @@ $(TESTS): %: %.o $(SUPPORT) $(STATIC)
 
 $(filter $(BUILD)/tests/cli/%,$(TESTS)): | $(COMMAND)
 
-tests: $(TESTS) ## build the tests
+# The peers' drivers need the peers' headers.
+TEST_SOURCES := $(sort $(shell find tests -name '*.c' -not -path 'tests/bench/peers/*'))
+
+tests: $(TESTS) $(call objects,$(TEST_SOURCES)) ## build the tests, and compile the benchmarks
 
 check: $(TESTS:=.run) ## build and run the tests
 	@echo "All $(words $^) test programs passed."
 
 # Waiting threads sleep, since a test may ask for more threads than there are free cores.
+# TEST_RUNNER is a command to run each test under, such as valgrind.
 %.run: % FORCE
-	@OMP_WAIT_POLICY=passive $< > $<.log 2>&1 || { cat $<.log; echo "FAILED $<"; exit 1; }
+	@OMP_WAIT_POLICY=passive $(TEST_RUNNER) $< > $<.log 2>&1 || \
+	    { cat $<.log; echo "FAILED $<"; exit 1; }
 	@echo "passed $<"; grep SKIPPED $<.log || true
 
 # Tests that stand between the library and the C library.

@@ -1,8 +1,7 @@
 # Checks of style, of the manual, and of what a release promises. .ci/run runs them all.
 
 C_FILES = $(sort $(shell find include src tests examples -name '*.[ch]' -o -name '*.cpp'))
-# The peers' drivers need the peers' headers.
-TIDY_FILES = $(filter-out tests/bench/peers/%,$(filter %.c,$(C_FILES)))
+TIDY_FILES = $(SOURCES) $(COMMAND_SOURCES) $(TEST_SOURCES) $(wildcard examples/*.c)
 export PYTHON
 
 PACKAGES_format = clang-format
