@@ -18,6 +18,11 @@ static const char *const defaults[][2] = {
     {"-mg_levels_ksp_type", "chebyshev"},
     {"-mg_levels_ksp_max_it", "2"},
     {"-mg_levels_pc_type", "jacobi"},
+    /* A floating body leaves zero pivots on the coarsest level, which would break CG down. */
+    {"-mg_coarse_sub_pc_type", "lu"},
+    {"-mg_coarse_sub_pc_factor_zeropivot", "1e-9"},
+    {"-mg_coarse_sub_pc_factor_shift_type", "inblocks"},
+    {"-mg_coarse_sub_pc_factor_shift_amount", "1e-3"},
 };
 
 static PetscErrorCode set_defaults(void)
