@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "sparse/vector.h"
+
 typedef struct {
     double first, second;
 } derivatives;
@@ -43,15 +45,19 @@ double xcmg_penalty_step(const xcmg_qp *qp, const double *values, const double *
     return isinf(high) ? 1 : step;
 }
 
-double xcmg_feasible_step(const xcmg_qp *qp, const double *values, const double *change,
-                          const double *multipliers)
+xcmg_room xcmg_feasible_step(const xcmg_qp *qp, const double *values, const double *change,
+                             const double *held)
 {
-    double longest = INFINITY;
+    const double noise = 1e-10 * xcmg_vector_largest(qp->B->rows, change, 1);
+    xcmg_room room = {INFINITY, -1};
     for (int32_t i = 0; i < qp->B->rows; i++) {
-        if (multipliers[i] != 0 || change[i] == 0 || qp->lower[i] == qp->upper[i])
+        if (held[i] != 0 || fabs(change[i]) <= noise || qp->lower[i] == qp->upper[i])
             continue;
-        const double room = (change[i] > 0 ? qp->upper[i] : qp->lower[i]) - values[i];
-        longest = fmin(longest, fmax(room / change[i], 0));
+        const double length =
+            ((change[i] > 0 ? qp->upper[i] : qp->lower[i]) - values[i]) / change[i];
+        if (length < room.length)
+            room = (xcmg_room){length, i};
     }
-    return longest;
+    room.length = fmax(room.length, 0);
+    return room;
 }

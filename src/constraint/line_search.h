@@ -10,8 +10,14 @@
 double xcmg_penalty_step(const xcmg_qp *qp, const double *values, const double *change,
                          double descent, double curvature);
 
-/* The longest step that takes no inequality with a zero multiplier (further) beyond its bounds. */
-double xcmg_feasible_step(const xcmg_qp *qp, const double *values, const double *change,
-                          const double *multipliers);
+typedef struct {
+    double length;
+    int32_t row; /* the one that stops it, or -1 */
+} xcmg_room;
+
+/* The longest step that takes no inequality (further) beyond its bounds. Rows whose element of
+ * `held` is not 0 are left out. */
+xcmg_room xcmg_feasible_step(const xcmg_qp *qp, const double *values, const double *change,
+                             const double *held);
 
 #endif

@@ -60,8 +60,8 @@ static void line_searches_are_exact(void **state)
     assert_near(xcmg_penalty_step(&qp, values, change, 10, 1), 13.0 / 6, 1e-14);
     assert_near(xcmg_penalty_step(&qp, values, change, -1, 1), 0, 0);
     assert_near(xcmg_penalty_step(&qp, values, (double[]){-1, 0}, 1, 0), 1, 0);
-    assert_near(xcmg_feasible_step(&qp, values, change, (double[]){0, 0}), 0.5, 0);
-    assert_near(xcmg_feasible_step(&qp, values, change, (double[]){0, 1}), 1, 0);
+    assert_near(xcmg_feasible_step(&qp, values, change, (double[]){0, 0}).length, 0.5, 0);
+    assert_near(xcmg_feasible_step(&qp, values, change, (double[]){0, 1}).length, 1, 0);
 }
 
 int main(void)

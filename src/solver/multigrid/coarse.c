@@ -1,7 +1,5 @@
 #include "solver/multigrid/coarse.h"
 
-#include <math.h>
-
 #include "sparse/galerkin.h"
 #include "sparse/product.h"
 #include "sparse/vector.h"
@@ -31,23 +29,6 @@ static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
     return xcmg_penalised_create(pool, &band->A, &band->B, band->diagonal, threads, &level->system);
 }
 
-/* A coarse unknown that moves a loose body rigidly has a diagonal of pure round-off, which must not
- * set the scale by which its pivot is judged. */
-static xcmg_status create_coarsest(xcmg_pool *pool, xcmg_coarse *coarse, xcmg_coarse_level *level)
-{
-    const xcmg_blocks *A = &level->matrices->A;
-    XCMG_NEW(pool, coarse->diagonal, level->size);
-    xcmg_qp_diagonal(A, coarse->diagonal);
-    double logarithms = 0;
-    for (int32_t j = 0; j < level->size; j++)
-        logarithms += log(coarse->diagonal[j]);
-    const double least = 1e-4 * exp(logarithms / level->size);
-    for (int32_t j = 0; j < level->size; j++)
-        coarse->diagonal[j] = fmax(coarse->diagonal[j], least);
-    return xcmg_penalised_create(pool, A, &level->B, coarse->diagonal, threads_of(coarse),
-                                 &level->system);
-}
-
 static xcmg_status create_level(xcmg_pool *pool, xcmg_coarse *coarse, int index)
 {
     xcmg_coarse_level *level = &coarse->level[index];
@@ -59,8 +40,10 @@ static xcmg_status create_level(xcmg_pool *pool, xcmg_coarse *coarse, int index)
     XCMG_NEW(pool, level->b, level->size);
     XCMG_NEW(pool, level->x, level->size);
     XCMG_NEW(pool, level->work, level->size);
-    return index == coarse->last ? create_coarsest(pool, coarse, level)
-                                 : create_smoothing(pool, coarse, level);
+    if (index < coarse->last)
+        return create_smoothing(pool, coarse, level);
+    return xcmg_coarsest_create(pool, &level->matrices->A, &level->B, &coarse->wide,
+                                coarse->level[0].size, threads_of(coarse), &coarse->coarsest);
 }
 
 xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *coarse)
@@ -80,15 +63,15 @@ xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *co
 
 xcmg_status xcmg_coarse_set_weights(xcmg_coarse *coarse, int first, const double *weights)
 {
-    /* The pivot of a rigid mode sums the round-off of every fine row. */
-    const xcmg_pivot_limits limits = {fmax(1e-10, 1e-14 * coarse->level[0].size), INFINITY};
     xcmg_vector_copy(coarse->level[0].B.rows, weights, coarse->weights, 1);
-    for (int index = first; index <= coarse->last; index++)
-        if (coarse->level[index].relaxation)
- xcmg_relaxation_set_weights(coarse->level[index].relaxation, coarse->weights);
- else
- XCMG_TRY(xcmg_penalised_factorise(coarse->level[index].system, weights, 0, limits));
-    return XCMG_OK;
+    for (int index = first; index < coarse->last; index++) {
+        const xcmg_coarse_level *level = &coarse->level[index];
+        if (level->relaxation)
+            xcmg_relaxation_set_weights(level->relaxation, coarse->weights);
+        else
+            XCMG_TRY(xcmg_penalised_factorise(level->system, weights, 0, coarse->coarsest.limits));
+    }
+    return xcmg_coarsest_set_weights(&coarse->coarsest, weights);
 }
 
 /* forces = diag(weights) B x, on the narrow rows */
@@ -104,11 +87,12 @@ static void solve_band(xcmg_coarse *coarse, xcmg_coarse_level *level, xcmg_direc
 {
     find_forces(coarse, level);
     if (level->relaxation) {
-        xcmg_relaxation_sweep(level->relaxation, direction, band_sweeps, level->b, level->x, coarse->forces);
+        xcmg_relaxation_sweep(level->relaxation, direction, band_sweeps, level->b, level->x,
+                              coarse->forces);
         return;
     }
     xcmg_band_residual(&level->band, level->b, level->x, level->band_work, threads_of(coarse));
-xcmg_csr_add_transposed(&level->band.B, -1, coarse->forces, level->band_work);
+    xcmg_csr_add_transposed(&level->band.B, -1, coarse->forces, level->band_work);
     xcmg_penalised_solve(level->system, level->band_work);
     xcmg_band_add(&level->band, level->band_work, level->x, threads_of(coarse));
 }
@@ -120,7 +104,7 @@ static void improve(xcmg_coarse *coarse, int index)
     const xcmg_settings *settings = &coarse->task->settings;
     xcmg_smoother_sweep(level->smoother, XCMG_FORWARD, settings->pre_sweeps, level->b, level->x);
     solve_band(coarse, level, XCMG_FORWARD);
-xcmg_blocks_residual(&level->matrices->A, level->b, level->x, level->work, settings->threads);
+    xcmg_blocks_residual(&level->matrices->A, level->b, level->x, level->work, settings->threads);
     find_forces(coarse, level);
     xcmg_csr_add_transposed(&level->B, -1, coarse->forces, level->work);
     xcmg_coarse_correct(coarse, index, level->work, level->x);
@@ -133,7 +117,7 @@ void xcmg_coarse_cycle(xcmg_coarse *coarse, int level)
     xcmg_coarse_level *own = &coarse->level[level];
     if (level == coarse->last) {
         xcmg_vector_copy(own->size, own->b, own->x, threads_of(coarse));
-        xcmg_penalised_solve(own->system, own->x);
+        xcmg_coarsest_solve(&coarse->coarsest, own->x);
     } else {
         xcmg_vector_zero(own->size, own->x, threads_of(coarse));
         improve(coarse, level);
@@ -169,8 +153,9 @@ void xcmg_coarse_prolong_fully(xcmg_coarse *coarse, const double *coarsest, doub
 
 int64_t xcmg_coarse_factorisations(const xcmg_coarse *coarse)
 {
-    int64_t count = 0;
-    for (int index = 1; index <= coarse->last; index++)
-        if (coarse->level[index].system) count += xcmg_penalised_factorisations(coarse->level[index].system);
+    int64_t count = xcmg_penalised_factorisations(coarse->coarsest.system);
+    for (int index = 1; index < coarse->last; index++)
+        if (coarse->level[index].system)
+            count += xcmg_penalised_factorisations(coarse->level[index].system);
     return count;
 }

@@ -6,10 +6,11 @@
 #ifndef XCMG_SOLVER_MULTIGRID_COARSE_H
 #define XCMG_SOLVER_MULTIGRID_COARSE_H
 
-#include "constraint/relaxation.h"
 #include "constraint/penalised.h"
-#include "constraint/wide_rows.h"
+#include "constraint/relaxation.h"
+
 #include "solver/method.h"
+#include "solver/multigrid/coarsest.h"
 #include "sparse/smoother.h"
 
 typedef struct {
@@ -17,13 +18,14 @@ typedef struct {
     int32_t size;
     xcmg_csr B;
     double *b, *x, *work;
-    xcmg_penalised *system; /* of the band, or of all of the coarsest level */
 
+    /* On all but the coarsest level. */
     xcmg_smoother *smoother;
     xcmg_band band;
+    xcmg_band_graph graph;
+    xcmg_relaxation *relaxation; /* if the band is too wide to factorise */
+    xcmg_penalised *system;      /* if not */
     double *band_work;
-xcmg_band_graph graph;
-xcmg_relaxation *relaxation; /* in place of the system, if the band is too wide */
 } xcmg_coarse_level;
 
 typedef struct {
@@ -31,7 +33,7 @@ typedef struct {
     int last;                 /* the coarsest level */
     xcmg_coarse_level *level; /* level 0, the finest, has only its matrices and B */
     xcmg_wide_rows wide;      /* these act on the coarsest level alone */
-    double *diagonal;         /* of the coarsest level */
+    xcmg_coarsest coarsest;
     double *weights, *forces;
 } xcmg_coarse;
 

@@ -3,6 +3,7 @@
  * one that the cycle leaves in place is the minimiser. */
 #include "solver/multigrid/cycle.h"
 
+#include <limits.h>
 #include <math.h>
 
 #include "base/clock.h"
@@ -13,6 +14,11 @@
 #include "sparse/product.h"
 #include "sparse/vector.h"
 
+enum {
+    BOLD_CYCLES = 8, /* in a row that may pass without a new lowest J */
+    PATIENCE = 30    /* cycles without a smaller correction, after which they have stalled */
+};
+
 struct xcmg_cycles {
     xcmg_task *task;
     xcmg_coarse coarse;
@@ -21,13 +27,10 @@ struct xcmg_cycles {
     xcmg_iterate iterate;
     xcmg_smoother *smoother;
 
-    int8_t *side;    /* the active set: 1 at the upper bound, -1 at the lower */
-    bool *supports;  /* rows that the last start found to carry a loose body */
-    double *weights; /* for the coarse levels */
-    double *lower, *upper;
-    bool feasible;      /* whether x has come out of a band solve */
+    int8_t *side;       /* the active set: 1 at the upper bound, -1 at the lower */
+    double *weights;    /* for the coarse levels */
+    double total_load;  /* the sum of b's magnitudes on the coarsest level, if that is singular */
     bool weights_stale; /* whether the coarse levels have another active set */
-    bool needs_start;
 };
 
 xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **cycles)
@@ -37,10 +40,9 @@ xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **c
     XCMG_NEW(pool, made, 1);
     made->task = task;
     XCMG_NEW(pool, made->side, m);
-    XCMG_NEW(pool, made->supports, m);
+
     XCMG_NEW(pool, made->weights, m);
-    XCMG_NEW(pool, made->lower, m);
-    XCMG_NEW(pool, made->upper, m);
+
     XCMG_TRY(xcmg_coarse_create(pool, task, &made->coarse));
     XCMG_TRY(xcmg_modes_find(pool, &made->coarse, task->work, &made->modes));
     XCMG_TRY(xcmg_contact_create(pool, &made->coarse, &made->contact));
@@ -52,35 +54,8 @@ xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **c
     return XCMG_OK;
 }
 
-/* Moves the iterate by a nested start from where it is. */
-static xcmg_status start(xcmg_cycles *cycles)
-{
-    const double began = xcmg_clock();
-    xcmg_iterate *iterate = &cycles->iterate;
-    xcmg_qp qp = cycles->task->qp;
-    for (int32_t i = 0; i < qp.B->rows; i++) {
-        cycles->lower[i] = qp.lower[i] - iterate->values[i];
-        cycles->upper[i] = qp.upper[i] - iterate->values[i];
-    }
-    xcmg_csr_add_transposed(qp.B, 1, iterate->multipliers, iterate->residual);
-    qp.b = iterate->residual;
-    qp.lower = cycles->lower;
-    qp.upper = cycles->upper;
-    XCMG_TRY(xcmg_nested_start(&cycles->coarse, &qp, cycles->modes.singular, iterate->step,
-                               iterate->multipliers, iterate->product));
-    xcmg_vector_combine(iterate->size, 1, iterate->step, 1, iterate->x,
-                        cycles->task->settings.threads);
-    for (int32_t i = 0; i < qp.B->rows; i++)
-        cycles->supports[i] = iterate->multipliers[i] != 0;
-    xcmg_iterate_refresh(iterate);
-    cycles->feasible = cycles->needs_start = false;
-    cycles->weights_stale = true;
-    cycles->task->counts.start_seconds += xcmg_clock() - began;
-    return XCMG_OK;
-}
-
-/* Solves the band's QP, and clears *on_face if that changes the active set. */
-static xcmg_status solve_band(xcmg_cycles *cycles, xcmg_direction direction, bool *on_face)
+/* Solves the band's QP, and notes any change of the active set. */
+static xcmg_status solve_band(xcmg_cycles *cycles, xcmg_direction direction)
 {
     const xcmg_qp *qp = &cycles->task->qp;
     const xcmg_iterate *iterate = &cycles->iterate;
@@ -91,125 +66,174 @@ static xcmg_status solve_band(xcmg_cycles *cycles, xcmg_direction direction, boo
         if (side != cycles->side[i]) {
             cycles->side[i] = (int8_t)side;
             cycles->weights_stale = true;
-            *on_face = false;
         }
     }
     return XCMG_OK;
 }
 
-static xcmg_status weigh_rows(xcmg_cycles *cycles, int first, bool with_supports)
+/* Sets the step to the motion by which the load drives bodies that the coarse levels' weights leave
+ * loose. Returns whether there is any. */
+static bool find_drift(xcmg_cycles *cycles)
+{
+    xcmg_coarse *coarse = &cycles->coarse;
+    const xcmg_coarse_level *level = &coarse->level[coarse->last];
+    if (coarse->coarsest.nullity == 0 || cycles->total_load == 0)
+        return false;
+    xcmg_coarse_restrict_fully(coarse, cycles->iterate.residual);
+    xcmg_vector_copy(level->size, level->b, level->x, 1);
+    xcmg_coarsest_deflate(&coarse->coarsest, level->b);
+    xcmg_vector_combine(level->size, -1, level->b, 1, level->x, 1);
+    const double work = xcmg_vector_dot(level->size, level->x, level->x, 1);
+    if (work <= 1e-8 * cycles->total_load * xcmg_vector_largest(level->size, level->x, 1))
+        return false;
+    xcmg_coarse_prolong_fully(coarse, level->x, cycles->iterate.step);
+    return true;
+}
+
+/* Neither the band nor a linear correction can move a loose body to where it is held. So each one
+ * slides until it meets a row, which then counts as active for this cycle's correction. */
+static xcmg_status update_coarse_levels(xcmg_cycles *cycles)
 {
     const xcmg_qp *qp = &cycles->task->qp;
     for (int32_t i = 0; i < qp->B->rows; i++)
-        cycles->weights[i] =
-            cycles->side[i] || (with_supports && cycles->supports[i]) ? qp->weight[i] : 0;
-    return xcmg_coarse_set_weights(&cycles->coarse, first, cycles->weights);
-}
-
-/* The band cannot move a whole body. If its active rows leave one loose under load, the rows that
- * the start found hold it for this correction; if they do not either, a new start moves it. */
-static xcmg_status update_coarse_levels(xcmg_cycles *cycles)
-{
-    XCMG_TRY(weigh_rows(cycles, 1, false));
-    cycles->weights_stale = xcmg_modes_are_driven(&cycles->modes, &cycles->coarse);
-    if (!cycles->weights_stale)
-        return XCMG_OK;
-    if (cycles->feasible) {
-        cycles->needs_start = true;
-        return XCMG_OK;
+        cycles->weights[i] = cycles->side[i] ? qp->weight[i] : 0;
+    cycles->weights_stale = false;
+    for (int slides = 0; slides < XCMG_MOST_NULL_VECTORS; slides++) {
+        XCMG_TRY(xcmg_coarse_set_weights(&cycles->coarse, cycles->coarse.last, cycles->weights));
+        int32_t stop = -1;
+        if (find_drift(cycles))
+            XCMG_TRY(xcmg_iterate_slide(&cycles->iterate, cycles->weights, &stop));
+        if (stop < 0)
+            break;
+        cycles->weights[stop] = qp->weight[stop];
+        cycles->weights_stale = true;
     }
-    return weigh_rows(cycles, 1, true);
+    return xcmg_coarse_set_weights(&cycles->coarse, 1, cycles->weights);
 }
 
-static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
+static xcmg_status cycle(xcmg_cycles *cycles, xcmg_search off_face, double *correction)
 {
     const xcmg_task *task = cycles->task;
     xcmg_iterate *iterate = &cycles->iterate;
-    bool on_face = cycles->feasible;
     xcmg_smoother_sweep(cycles->smoother, XCMG_FORWARD, task->settings.pre_sweeps,
                         iterate->residual, iterate->step);
-    XCMG_TRY(solve_band(cycles, XCMG_FORWARD, &on_face));
- if (cycles->weights_stale)
-        XCMG_TRY(update_coarse_levels(cycles));
+    XCMG_TRY(solve_band(cycles, XCMG_FORWARD));
     xcmg_blocks_residual(task->qp.A, iterate->residual, iterate->step, iterate->product,
                          task->settings.threads);
-    /* The line search starts from the first point that lies on the new face. */
-    const double first_part = on_face ? 0 : xcmg_iterate_take_step(iterate);
-    cycles->feasible = on_face = true;
-    xcmg_coarse_correct(&cycles->coarse, 0, iterate->product, iterate->step);
-    XCMG_TRY(solve_band(cycles, XCMG_BACKWARD, &on_face));
+    const double *residual = iterate->product;
+    double first_part = 0;
+    if (cycles->weights_stale) { /* the line search starts from the first point on the new face */
+        first_part = xcmg_iterate_take_step(iterate);
+        residual = iterate->residual;
+        XCMG_TRY(update_coarse_levels(cycles));
+    }
+    xcmg_coarse_correct(&cycles->coarse, 0, residual, iterate->step);
+
+    XCMG_TRY(solve_band(cycles, XCMG_BACKWARD));
     xcmg_smoother_sweep(cycles->smoother, XCMG_BACKWARD, task->settings.post_sweeps,
                         iterate->residual, iterate->step);
     if (cycles->coarse.wide.count > 0) /* the sweeps have disturbed the wide rows */
-        XCMG_TRY(solve_band(cycles, XCMG_BACKWARD, &on_face));
-    XCMG_TRY(xcmg_iterate_search(iterate, on_face, correction));
+        XCMG_TRY(solve_band(cycles, XCMG_BACKWARD));
+    XCMG_TRY(
+        xcmg_iterate_search(iterate, cycles->weights_stale ? off_face : XCMG_ON_FACE, correction));
     *correction = hypot(*correction, first_part);
     return XCMG_OK;
 }
 
-/* Counts the cycles since a quantity last halved. */
-typedef struct {
+/* Counts the cycles since a quantity last fell to a new low. */
+typedef struct watch {
     double least;
     int idle;
 } watch;
 
-static bool has_stalled(watch *watch, double value, int patience)
+static int observe(watch *watch, double value, double must_beat)
 {
-    if (value < watch->least / 2) {
-        watch->least = value;
-        watch->idle = 0;
-    }
-    return ++watch->idle > patience;
+    if (value < must_beat)
+        *watch = (struct watch){value, 0};
+    return watch->idle++;
 }
 
-static xcmg_status iterate_to_rest(xcmg_cycles *cycles)
+/* Sets *done if x is optimal. XCMG_INACCURATE if further cycles no longer bring it closer. */
+static xcmg_status try_to_finish(xcmg_cycles *cycles, watch *residuals, bool *done)
+{
+    xcmg_iterate *iterate = &cycles->iterate;
+    xcmg_modes_remove(&cycles->modes, &cycles->coarse, iterate->x, iterate->product);
+    const double residual = xcmg_task_optimality(cycles->task, iterate->x, iterate->multipliers);
+    *done = residual <= 1;
+    const int idle = observe(residuals, residual, 0.9 * residuals->least);
+    if (*done || idle == 0)
+        return XCMG_OK;
+    if (idle % 4 == 1) /* the updated residual may have drifted from the true one */
+        xcmg_iterate_refresh(iterate);
+    return idle < 12 ? XCMG_OK : XCMG_FAIL(XCMG_INACCURATE, "the multigrid cycles have stalled");
+}
+
+static xcmg_status iterate_to_rest(xcmg_cycles *cycles, int patience)
 {
     xcmg_task *task = cycles->task;
-    xcmg_iterate *iterate = &cycles->iterate;
-    watch corrections = {INFINITY, 0}, residuals = {INFINITY, 0};
-    for (;;) {
+    const xcmg_iterate *iterate = &cycles->iterate;
+    watch objectives = {INFINITY, 0}, corrections = objectives, residuals = objectives;
+    for (bool done = false; !done;) {
         XCMG_TRY(xcmg_task_may_iterate(task));
-        if (cycles->needs_start)
-            XCMG_TRY(start(cycles));
         double correction = 0;
-        XCMG_TRY(cycle(cycles, &correction));
+        XCMG_TRY(
+            cycle(cycles, objectives.idle <= BOLD_CYCLES ? XCMG_BOLD : XCMG_CAUTIOUS, &correction));
+        const int64_t active = xcmg_qp_count_active(&task->qp, iterate->multipliers);
         XCMG_TRY(xcmg_task_report(
-            task, (xcmg_progress){correction, iterate->norm, iterate->objective,
-                                  xcmg_qp_count_active(&task->qp, iterate->multipliers)}));
-        bool stalled = has_stalled(&corrections, correction, 40);
-        if (xcmg_task_has_settled(task)) {
-            xcmg_modes_remove(&cycles->modes, &cycles->coarse, iterate->x, iterate->product);
-            const double residual = xcmg_task_optimality(task, iterate->x, iterate->multipliers);
-            if (residual <= 1)
-                return XCMG_OK;
-            stalled = has_stalled(&residuals, residual, 8);
-            if (residuals.idle > 1) /* the updated residual may have drifted from the true one */
-                xcmg_iterate_refresh(iterate);
-        }
-        if (stalled)
+            task, (xcmg_progress){correction, iterate->norm, iterate->objective, active}));
+        observe(&objectives, iterate->objective, objectives.least);
+        const int idle = observe(&corrections, correction, 0.9 * corrections.least);
+        /* Next to a very stiff body, round-off can keep the corrections above the tolerance. */
+        if (xcmg_task_has_settled(task) || (idle >= 4 && correction < 1e-7 * iterate->norm))
+            XCMG_TRY(try_to_finish(cycles, &residuals, &done));
+        else if (idle > patience)
             return XCMG_FAIL(XCMG_INACCURATE, "the multigrid cycles have stalled");
     }
+    return XCMG_OK;
+}
+
+static int64_t count_factorisations(const xcmg_cycles *cycles)
+{
+    return xcmg_coarse_factorisations(&cycles->coarse) +
+           xcmg_contact_factorisations(&cycles->contact);
+}
+
+static xcmg_status begin(xcmg_cycles *cycles)
+{
+    const double began = xcmg_clock();
+    xcmg_coarse *coarse = &cycles->coarse;
+    xcmg_iterate *iterate = &cycles->iterate;
+    XCMG_TRY(xcmg_contact_reset(&cycles->contact));
+    cycles->weights_stale = true;
+    cycles->total_load = 0;
+    if (coarse->coarsest.singular) {
+        xcmg_coarse_restrict_fully(coarse, cycles->task->qp.b);
+        for (int32_t j = 0; j < coarse->coarsest.size; j++)
+            cycles->total_load += fabs(coarse->level[coarse->last].b[j]);
+    }
+    if (!cycles->task->settings.warm_start)
+        XCMG_TRY(xcmg_nested_start(coarse, iterate->x, iterate->multipliers, iterate->product));
+    xcmg_iterate_refresh(iterate);
+    cycles->task->counts.start_seconds += xcmg_clock() - began;
+    return XCMG_OK;
 }
 
 xcmg_status xcmg_cycles_solve(xcmg_cycles *cycles, double *x, double *multipliers)
 {
-    xcmg_task *task = cycles->task;
-    const int64_t before =
-        xcmg_coarse_factorisations(&cycles->coarse) + xcmg_contact_factorisations(&cycles->contact);
-    XCMG_TRY(xcmg_contact_reset(&cycles->contact));
+    xcmg_counts *counts = &cycles->task->counts;
+    const int64_t before = count_factorisations(cycles);
     cycles->iterate.x = x;
     cycles->iterate.multipliers = multipliers;
-    cycles->feasible = false;
-    cycles->weights_stale = true;
-    cycles->needs_start = !task->settings.warm_start;
-    for (int32_t i = 0; i < task->qp.B->rows; i++)
-        cycles->supports[i] = multipliers[i] != 0;
-    xcmg_iterate_refresh(&cycles->iterate);
-    xcmg_modes_take_load(&cycles->modes, &cycles->coarse);
-    task->counts.free_modes = cycles->modes.count;
-    task->counts.band_unknowns = (int64_t)cycles->contact.band.count * task->qp.A->block;
-    const xcmg_status status = iterate_to_rest(cycles);
-    task->counts.factorisations += xcmg_coarse_factorisations(&cycles->coarse) +
-                                   xcmg_contact_factorisations(&cycles->contact) - before;
+    counts->free_modes = cycles->modes.count;
+    counts->band_unknowns = (int64_t)cycles->contact.band.count * cycles->task->qp.A->block;
+    XCMG_TRY(begin(cycles));
+    const xcmg_status status = iterate_to_rest(cycles, PATIENCE);
+    counts->factorisations += count_factorisations(cycles) - before;
     return status;
+}
+
+xcmg_status xcmg_cycles_persist(xcmg_cycles *cycles)
+{
+    xcmg_iterate_refresh(&cycles->iterate);
+    return iterate_to_rest(cycles, INT_MAX);
 }

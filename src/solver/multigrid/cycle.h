@@ -11,4 +11,7 @@ xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **c
 /* XCMG_INACCURATE means that the cycles have stalled. */
 xcmg_status xcmg_cycles_solve(xcmg_cycles *cycles, double *x, double *multipliers);
 
+/* Goes on after that, however slowly the corrections fall. */
+xcmg_status xcmg_cycles_persist(xcmg_cycles *cycles);
+
 #endif

@@ -149,41 +149,68 @@ static move conjugate_move(xcmg_iterate *iterate, sums dots)
         xcmg_vector_combine(qp->B->rows, 1, iterate->change, share, iterate->direction_change, 1);
         if (reduced > 1e-10 * curvature && length > 0 &&
             length <= xcmg_feasible_step(qp, iterate->values, iterate->direction_change,
-                                         iterate->multipliers))
+                                         iterate->multipliers)
+                          .length)
             return (move){length, share, reduced};
     }
     xcmg_vector_copy(qp->B->rows, iterate->change, iterate->direction_change, 1);
-    const double longest =
-        fmax(1, xcmg_feasible_step(qp, iterate->values, iterate->change, iterate->multipliers));
+    const double longest = fmax(
+        1, xcmg_feasible_step(qp, iterate->values, iterate->change, iterate->multipliers).length);
     /* Without descent the step is round-off, or only restores feasibility. */
     return (move){descent > 0 && curvature > 0 ? fmin(descent / curvature, longest) : 1, 0,
                   curvature};
 }
 
-/* Both ends of the step are feasible, and so is all between. */
-static move bounded_move(const xcmg_iterate *iterate, sums dots)
+/* Both ends of the step are feasible, and so is all between. A short step means that the correction
+ * ran into new rows; stopping there would forget them, and meet them again in the next cycle. */
+static move bounded_move(const xcmg_iterate *iterate, sums dots, bool bold)
 {
     const double descent = dots.sum[0] + xcmg_vector_dot(iterate->task->qp.B->rows,
                                                          iterate->multipliers, iterate->change, 1);
     const double curvature = dots.sum[1];
-    return (move){descent > 0 && descent < curvature ? descent / curvature : 1, 0, curvature};
+    const bool whole = descent >= curvature || (bold && descent < curvature / 2);
+    return (move){whole ? 1 : fmax(descent / curvature, 0), 0, curvature};
 }
 
-xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm)
+static sums examine_step(const xcmg_iterate *iterate)
 {
     const xcmg_qp *qp = &iterate->task->qp;
     xcmg_blocks_multiply(qp->A, iterate->step, iterate->product, iterate->task->settings.threads);
     xcmg_csr_multiply(qp->B, iterate->step, iterate->change);
-    const sums dots = run_pass(iterate, dot_pass, NULL);
+    return run_pass(iterate, dot_pass, NULL);
+}
+
+static void make_move(xcmg_iterate *iterate, move chosen)
+{
+    const sums work = run_pass(iterate, move_pass, (double[]){chosen.length, chosen.share});
+    xcmg_csr_multiply(iterate->task->qp.B, iterate->x, iterate->values);
+    measure(iterate, work.sum[0], work.sum[1]);
+}
+
+xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, xcmg_search search, double *norm)
+{
+    const sums dots = examine_step(iterate);
     if (!isfinite(dots.sum[0] + dots.sum[1]))
         return XCMG_FAIL(XCMG_INACCURATE, "the iteration overflowed");
     if (dots.sum[1] <= 1e-3 * dots.sum[0] || dots.sum[1] < 0)
-        XCMG_TRY(xcmg_check_ray(qp, iterate->step, dots.sum[1], iterate->norm));
-    const move chosen = on_face ? conjugate_move(iterate, dots) : bounded_move(iterate, dots);
-    const sums work = run_pass(iterate, move_pass, (double[]){chosen.length, chosen.share});
-    iterate->curvature = on_face ? chosen.curvature : 0;
-    xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
-    measure(iterate, work.sum[0], work.sum[1]);
+        XCMG_TRY(xcmg_check_ray(&iterate->task->qp, iterate->step, dots.sum[1], iterate->norm));
+    const move chosen = search == XCMG_ON_FACE ? conjugate_move(iterate, dots)
+                                               : bounded_move(iterate, dots, search == XCMG_BOLD);
+    make_move(iterate, chosen);
+    iterate->curvature = search == XCMG_ON_FACE ? chosen.curvature : 0;
     *norm = chosen.length * sqrt(fabs(chosen.curvature));
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_iterate_slide(xcmg_iterate *iterate, const double *held, int32_t *stop)
+{
+    const xcmg_qp *qp = &iterate->task->qp;
+    const sums dots = examine_step(iterate);
+    XCMG_TRY(xcmg_check_ray(qp, iterate->step, dots.sum[1], iterate->norm));
+    const xcmg_room room = xcmg_feasible_step(qp, iterate->values, iterate->change, held);
+    const bool stopped = room.row >= 0 && room.length * dots.sum[1] <= dots.sum[0];
+    make_move(iterate, (move){stopped ? room.length : 0, 0, 0});
+    iterate->curvature = 0;
+    *stop = stopped ? room.row : -1;
     return XCMG_OK;
 }

@@ -28,9 +28,19 @@ void xcmg_iterate_refresh(xcmg_iterate *iterate);
  * Returns the step's energy norm. */
 double xcmg_iterate_take_step(xcmg_iterate *iterate);
 
-/* Moves x to the lowest point along the step that is feasible, and sets *norm to the energy norm of
- * that move. `on_face` says that the step keeps the same rows active from end to end: then it is
- * made conjugate to the last one, and may be lengthened. */
-xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm);
+typedef enum {
+    XCMG_ON_FACE,  /* the same rows are active at both ends of the step */
+    XCMG_CAUTIOUS, /* they are not, and J must not rise */
+    XCMG_BOLD      /* they are not, and the whole step is better than a short one */
+} xcmg_search;
+
+/* Moves x to the lowest feasible point along the step, clears the step, and sets *norm to the
+ * energy norm of the move. On a face the step is first made conjugate to the last, and may be
+ * lengthened. */
+xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, xcmg_search search, double *norm);
+
+/* The same for a step of next to no energy, which leaves the rows with a non-zero `held` in place.
+ * Sets *stop to the row that ends the move, or to -1. XCMG_UNBOUNDED if nothing does. */
+xcmg_status xcmg_iterate_slide(xcmg_iterate *iterate, const double *held, int32_t *stop);
 
 #endif

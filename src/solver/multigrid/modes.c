@@ -5,10 +5,6 @@
 #include "sparse/product.h"
 #include "sparse/vector.h"
 
-enum {
-    MOST_MODES = 128 /* further ones do no harm, but stay in the solution and are not counted */
-};
-
 /* Whether the vector has lost all but round-off of its size one level up. Empty and dependent
  * columns of T give such null vectors, which are no motions. */
 static bool vanishes(xcmg_coarse *coarse, const double *vector, double *work)
@@ -51,11 +47,11 @@ static bool is_free(const xcmg_coarse *coarse, const double *fine)
     return true;
 }
 
-static void consider(xcmg_modes *modes, xcmg_coarse *coarse, int32_t pivot, double *work)
+static void consider(xcmg_modes *modes, xcmg_coarse *coarse, int64_t index, double *work)
 {
     const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
     double *mode = modes->mode + (int64_t)modes->count * coarsest->size;
-    xcmg_cholesky_null_vector(xcmg_penalised_factor(coarsest->system), pivot, mode);
+    xcmg_vector_copy(coarsest->size, coarse->coarsest.basis + index * coarsest->size, mode, 1);
     if (vanishes(coarse, mode, work))
         return;
     double length = fine_length(coarse, mode, work);
@@ -74,47 +70,15 @@ static void consider(xcmg_modes *modes, xcmg_coarse *coarse, int32_t pivot, doub
 
 xcmg_status xcmg_modes_find(xcmg_pool *pool, xcmg_coarse *coarse, double *work, xcmg_modes *modes)
 {
-    const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
+    const xcmg_coarsest *coarsest = &coarse->coarsest;
     *modes = (xcmg_modes){0};
-    XCMG_TRY(xcmg_penalised_inspect(coarsest->system, &modes->singular));
-    if (!modes->singular)
+    if (!coarsest->singular)
         return XCMG_OK;
     XCMG_TRY(xcmg_coarse_set_weights(coarse, coarse->last, coarse->task->qp.weight));
-    const int32_t nullity = xcmg_cholesky_nullity(xcmg_penalised_factor(coarsest->system));
-    const int64_t most = nullity < MOST_MODES ? nullity : MOST_MODES;
-    XCMG_NEW(pool, modes->mode, most * coarsest->size);
-    XCMG_NEW(pool, modes->load, coarsest->size);
-    XCMG_NEW(pool, modes->zeros, coarsest->B.rows);
-    for (int32_t pivot = 0; pivot < nullity && modes->count < most; pivot++)
-        consider(modes, coarse, pivot, work);
+    XCMG_NEW(pool, modes->mode, (int64_t)coarsest->nullity * coarsest->size);
+    for (int32_t index = 0; index < coarsest->nullity; index++)
+        consider(modes, coarse, index, work);
     return XCMG_OK;
-}
-
-void xcmg_modes_take_load(xcmg_modes *modes, xcmg_coarse *coarse)
-{
-    if (!modes->singular)
-        return;
-    const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
-    xcmg_coarse_restrict_fully(coarse, coarse->task->qp.b);
-    xcmg_vector_copy(coarsest->size, coarsest->b, modes->load, 1);
-}
-
-/* The load drives a null vector exactly if the penalised system has no solution for it. */
-bool xcmg_modes_are_driven(const xcmg_modes *modes, xcmg_coarse *coarse)
-{
-    if (!modes->singular)
-        return false;
-    const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
-    xcmg_vector_copy(coarsest->size, modes->load, coarsest->x, 1);
-    xcmg_penalised_minimise(coarsest->system, modes->zeros, coarsest->x, coarse->forces);
-    xcmg_blocks_residual(&coarsest->matrices->A, modes->load, coarsest->x, coarsest->work, 1);
-    for (int32_t i = 0; i < coarsest->B.rows; i++)
-        coarse->forces[i] *= coarse->weights[i];
-    xcmg_csr_add_transposed(&coarsest->B, -1, coarse->forces, coarsest->work);
-    double total = 0;
-    for (int32_t j = 0; j < coarsest->size; j++)
-        total += fabs(modes->load[j]);
-    return xcmg_vector_largest(coarsest->size, coarsest->work, 1) > 1e-6 * total;
 }
 
 void xcmg_modes_remove(const xcmg_modes *modes, xcmg_coarse *coarse, double *x, double *work)

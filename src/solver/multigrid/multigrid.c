@@ -4,6 +4,9 @@
 #include "solver/multigrid/direct.h"
 #include "sparse/vector.h"
 
+/* Above this many entries in A, even the analysis for a direct solve is not worth making. */
+static const int64_t most_rescued_entries = 50000000;
+
 typedef struct {
     xcmg_pool *pool;
     xcmg_cycles *cycles;
@@ -20,16 +23,17 @@ static xcmg_status set_up(xcmg_pool *pool, xcmg_task *task, void **state)
                                    : xcmg_direct_create(pool, task, &method->direct);
 }
 
-/* Begins afresh, since stalled cycles may have carried x far along a direction of no energy. */
+/* The direct solver begins afresh, since stalled cycles may have carried x far along a direction of
+ * no energy. Where it would cost too much, the cycles go on. */
 static xcmg_status rescue(multigrid *method, xcmg_task *task, double *x, double *multipliers)
 {
     const xcmg_blocks *A = task->qp.A;
-    if (A->entries * A->block * A->block > 50000000) /* not worth even the analysis */
-        return XCMG_OK;
-    if (!method->direct)
+    if (!method->direct && A->entries * A->block * A->block < most_rescued_entries)
         XCMG_TRY(xcmg_direct_create(method->pool, task, &method->direct));
-    if (!xcmg_direct_is_affordable(method->direct))
-        return XCMG_OK;
+    if (!method->direct || !xcmg_direct_is_affordable(method->direct)) {
+        const xcmg_status status = xcmg_cycles_persist(method->cycles);
+        return status == XCMG_INACCURATE ? XCMG_OK : status; /* the verdict will give the figures */
+    }
     task->counts.fallbacks++;
     xcmg_vector_zero(xcmg_blocks_size(A), x, task->settings.threads);
     xcmg_vector_zero(task->qp.B->rows, multipliers, 1);

@@ -34,8 +34,9 @@ static xcmg_qp level_problem(const nesting *nest, int index)
     const double softness = pow((double)level->size / nest->coarse->level[0].size, 1 / dimension);
     for (int32_t i = 0; i < level->B.rows; i++)
         nest->penalty[i] = softness * nest->fine->weight[i];
-    return (xcmg_qp){&level->matrices->A, nest->load[index],      &level->B,    nest->fine->lower,
-                     nest->fine->upper,   nest->coarse->diagonal, nest->penalty};
+    return (xcmg_qp){&level->matrices->A, nest->load[index], &level->B,
+                     nest->fine->lower,   nest->fine->upper, nest->coarse->coarsest.diagonal,
+                     nest->penalty};
 }
 
 static void find_forces(const nesting *nest, const xcmg_qp *qp, const double *x)
@@ -48,7 +49,7 @@ static void find_forces(const nesting *nest, const xcmg_qp *qp, const double *x)
 /* A proximal step that the shift alone limits is a candidate for an unbounded direction. */
 static xcmg_status check_step(const nesting *nest, const double *step, double *ray, double *work)
 {
-    const xcmg_qp *fine = &nest->coarse->task->qp;
+    const xcmg_qp *fine = nest->fine;
     xcmg_coarse_prolong_fully(nest->coarse, step, ray);
     xcmg_blocks_multiply(fine->A, ray, work, nest->threads);
     return xcmg_check_ray(fine, ray,
@@ -77,15 +78,16 @@ static void advance(xcmg_qp *qp, const xcmg_newton *newton, double *load, double
     qp->upper = upper;
 }
 
-static xcmg_status solve_coarsest(const nesting *nest, bool singular, double *x, double *ray,
-                                  double *work)
+static xcmg_status solve_coarsest(const nesting *nest, double *x, double *ray, double *work)
 {
     XCMG_SCRATCH(scratch);
     const int last = nest->coarse->last;
     const xcmg_coarse_level *level = &nest->coarse->level[last];
     xcmg_qp qp = level_problem(nest, last);
+    const bool singular = nest->coarse->coarsest.singular;
     xcmg_newton newton;
-    XCMG_TRY(xcmg_newton_create(&scratch, &qp, level->system, nest->threads, &newton));
+    XCMG_TRY(
+        xcmg_newton_create(&scratch, &qp, nest->coarse->coarsest.system, nest->threads, &newton));
     double load = 0;
     for (int32_t j = 0; j < level->size; j++)
         load += fabs(qp.b[j]);
@@ -101,11 +103,8 @@ static xcmg_status solve_coarsest(const nesting *nest, bool singular, double *x,
             XCMG_TRY(check_step(nest, newton.x, ray, work));
         advance(&qp, &newton, nest->load[last], nest->values, nest->change);
     }
-    find_forces(
-        nest,
-        &(xcmg_qp){
-            .B = qp.B, .lower = nest->fine->lower, .upper = nest->fine->upper, .weight = qp.weight},
-        x);
+    qp = level_problem(nest, last);
+    find_forces(nest, &qp, x);
     return XCMG_OK;
 }
 
@@ -149,25 +148,25 @@ static xcmg_status prepare(xcmg_pool *pool, nesting *nest)
     return XCMG_OK;
 }
 
-xcmg_status xcmg_nested_start(xcmg_coarse *coarse, const xcmg_qp *qp, bool singular, double *change,
-                              double *multipliers, double *work)
+xcmg_status xcmg_nested_start(xcmg_coarse *coarse, double *x, double *multipliers, double *work)
 {
     XCMG_SCRATCH(scratch);
-    nesting nest = {.coarse = coarse, .fine = qp, .threads = coarse->task->settings.threads};
+    nesting nest = {
+        .coarse = coarse, .fine = &coarse->task->qp, .threads = coarse->task->settings.threads};
     nest.forces = multipliers;
     XCMG_TRY(prepare(&scratch, &nest));
-    double *x = NULL;
-    XCMG_NEW(&scratch, x, coarse->level[coarse->last].size);
-    XCMG_TRY(solve_coarsest(&nest, singular, x, change, work));
+    double *rough = NULL;
+    XCMG_NEW(&scratch, rough, coarse->level[coarse->last].size);
+    XCMG_TRY(solve_coarsest(&nest, rough, x, work));
     for (int index = coarse->last - 1; index > 0; index--) {
-        const double *coarser = x;
-        XCMG_NEW(&scratch, x, coarse->level[index].size);
-        xcmg_blocks_multiply(&coarse->level[index].matrices->prolongation, coarser, x,
+        const double *coarser = rough;
+        XCMG_NEW(&scratch, rough, coarse->level[index].size);
+        xcmg_blocks_multiply(&coarse->level[index].matrices->prolongation, coarser, rough,
                              nest.threads);
         /* The levels between cannot hold a wide row. */
         for (int step = 0; coarse->wide.count == 0 && step < NEWTON_STEPS; step++)
-            XCMG_TRY(improve(&nest, index, x));
+            XCMG_TRY(improve(&nest, index, rough));
     }
-    xcmg_blocks_multiply(&coarse->level[0].matrices->prolongation, x, change, nest.threads);
+    xcmg_blocks_multiply(&coarse->level[0].matrices->prolongation, rough, x, nest.threads);
     return XCMG_OK;
 }

@@ -4,10 +4,8 @@
 
 #include "solver/multigrid/coarse.h"
 
-/* `qp` is the problem for a change of the iterate: its b is b - Ax, and its bounds are less Bx.
- * Sets `change` to a rough solution that may be slightly infeasible, and `multipliers` to match.
- * `work` has the finest level's size. XCMG_UNBOUNDED comes with proof on the finest level. */
-xcmg_status xcmg_nested_start(xcmg_coarse *coarse, const xcmg_qp *qp, bool singular, double *change,
-                              double *multipliers, double *work);
+/* Sets x to a rough solution that may be slightly infeasible, and the multipliers to match. `work`
+ * has the finest level's size. XCMG_UNBOUNDED comes with proof on the finest level. */
+xcmg_status xcmg_nested_start(xcmg_coarse *coarse, double *x, double *multipliers, double *work);
 
 #endif
