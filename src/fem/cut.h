@@ -21,6 +21,11 @@ typedef struct {
     double area[3];
 } xcmg_facet;
 
+static inline double xcmg_facet_measure(const xcmg_facet *facet)
+{
+    return sqrt(xcmg_dot3(facet->area, facet->area));
+}
+
 /* Each returns the number of pieces: of the body, of the level set's zero, and of the body's part
  * of the face 2 * axis + (0 or 1). A piece of the zero that lies in the face counts as the zero's
  * only. */

@@ -146,14 +146,17 @@ xcmg_status xcmg_geometry_build(xcmg_pool *pool, const xcmg_model *model, int th
     return XCMG_OK;
 }
 
-int32_t xcmg_geometry_find(const xcmg_geometry *geometry, int32_t body, xcmg_index cell,
-                           int32_t guess)
+/* Islands that are near in number are near in space, so the search moves out from the guess. */
+int32_t xcmg_geometry_search(const xcmg_geometry *geometry, int32_t first, int32_t end,
+                             xcmg_index cell, int32_t guess)
 {
-    const int32_t first = geometry->body[body].first, end = geometry->body[body].end;
-    if (guess >= first && guess < end && xcmg_runs_locate(&geometry->island[guess].cells, cell))
-        return guess;
-    for (int32_t k = first; k < end; k++)
-        if (k != guess && xcmg_runs_locate(&geometry->island[k].cells, cell))
-            return k;
+    if (guess < first || guess >= end)
+        guess = first;
+    for (int32_t up = guess, down = guess - 1; up < end || down >= first; up++, down--) {
+        if (up < end && xcmg_runs_locate(&geometry->island[up].cells, cell))
+            return up;
+        if (down >= first && xcmg_runs_locate(&geometry->island[down].cells, cell))
+            return down;
+    }
     return -1;
 }

@@ -45,9 +45,17 @@ xcmg_status xcmg_geometry_build(xcmg_pool *pool, const xcmg_model *model, int th
 /* Refuses bodies that overlap, and cells that hold more than one interface. */
 xcmg_status xcmg_geometry_check(const xcmg_geometry *geometry);
 
-/* The island of `body` that has the cell, or -1. The search starts at the island `guess`. */
-int32_t xcmg_geometry_find(const xcmg_geometry *geometry, int32_t body, xcmg_index cell,
-                           int32_t guess);
+/* One of the islands first to end - 1 that has the cell, or -1. Any `guess` will do. */
+int32_t xcmg_geometry_search(const xcmg_geometry *geometry, int32_t first, int32_t end,
+                             xcmg_index cell, int32_t guess);
+
+/* The same among the islands of a body. */
+static inline int32_t xcmg_geometry_find(const xcmg_geometry *geometry, int32_t body,
+                                         xcmg_index cell, int32_t guess)
+{
+    return xcmg_geometry_search(geometry, geometry->body[body].first, geometry->body[body].end,
+                                cell, guess);
+}
 
 /* For each facet of a cut cell, the island of `body` whose boundary coincides with it, or -1. */
 void xcmg_geometry_opposite(const xcmg_geometry *geometry, const xcmg_cut_cell *cell,

@@ -89,7 +89,7 @@ static double shared_part(const xcmg_geometry *geometry, const xcmg_cut_cell *ce
     xcmg_geometry_opposite(geometry, cell, facets, count, body, other, opposite);
     double all = 0, shared = 0;
     for (int k = 0; k < count; k++) {
-        const double measure = sqrt(xcmg_dot3(facets[k].area, facets[k].area));
+        const double measure = xcmg_facet_measure(&facets[k]);
         all += measure;
         shared += opposite[k] < 0 ? 0 : measure;
     }
@@ -118,34 +118,36 @@ static const char *name_of(const xcmg_geometry *geometry, int32_t island)
     return geometry->body[geometry->island[island].body].name;
 }
 
-/* The first island from `first` on that has the cell. */
-static int32_t next_with_cell(const xcmg_geometry *geometry, int32_t first, xcmg_index cell)
+static xcmg_status refuse_three(const xcmg_geometry *geometry, int32_t island, int32_t other,
+                                xcmg_index cell)
 {
-    while (!xcmg_runs_locate(&geometry->island[first].cells, cell))
-        first++;
-    return first;
+    const int32_t before = xcmg_geometry_search(geometry, 0, other, cell, 0);
+    const int32_t after = xcmg_geometry_search(geometry, other + 1, island, cell, 0);
+    return XCMG_FAIL(XCMG_INVALID_INPUT,
+                     "the cell at %s holds more than one interface: bodies \"%s\", \"%s\" and "
+                     "\"%s\" meet there; refine or move the grid",
+                     xcmg_describe_cell(&geometry->grid, cell).text,
+                     name_of(geometry, before < 0 ? other : before),
+                     name_of(geometry, before < 0 ? after : other), name_of(geometry, island));
 }
 
 /* `visits` counts the islands so far that cut each cell. */
 static xcmg_status check_cut_cells(const xcmg_geometry *geometry, int32_t island, uint8_t *visits)
 {
     const xcmg_grid *grid = &geometry->grid;
+    int32_t other = -1;
     for (xcmg_walk walk = {0}; xcmg_runs_next(&geometry->island[island].cut, &walk);) {
         const int earlier = visits[xcmg_grid_offset(grid, walk.index)]++;
         if (earlier == 0)
             continue;
-        const int32_t first = next_with_cell(geometry, 0, walk.index);
-        XCMG_REQUIRE(earlier == 1,
-                     "the cell at %s holds more than one interface: bodies \"%s\", \"%s\" and "
-                     "\"%s\" meet there; refine or move the grid",
-                     xcmg_describe_cell(grid, walk.index).text, name_of(geometry, first),
-                     name_of(geometry, next_with_cell(geometry, first + 1, walk.index)),
-                     name_of(geometry, island));
-        XCMG_REQUIRE(shared_nearby(geometry, island, first, walk.index),
+        other = xcmg_geometry_search(geometry, 0, island, walk.index, other);
+        if (earlier > 1)
+            return refuse_three(geometry, island, other, walk.index);
+        XCMG_REQUIRE(shared_nearby(geometry, island, other, walk.index),
                      "the cell at %s holds more than one interface: bodies \"%s\" and \"%s\" have "
                      "different boundaries there; refine the grid, or give them one boundary and "
                      "the contact a gap",
-                     xcmg_describe_cell(grid, walk.index).text, name_of(geometry, first),
+                     xcmg_describe_cell(grid, walk.index).text, name_of(geometry, other),
                      name_of(geometry, island));
     }
     return XCMG_OK;

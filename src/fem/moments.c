@@ -1,33 +1,27 @@
 #include "fem/moments.h"
 
-static void products(double x, double *product)
-{
-    product[0] = (1 - x) * (1 - x);
-    product[1] = x * (1 - x);
-    product[2] = x * x;
-}
+/* The three factors along one axis, and a fourth to fill a SIMD register. */
+typedef double factors __attribute__((vector_size(4 * sizeof(double))));
 
-/* The integrals of the products from `origin`, 0 or 1, to x. */
-static void primitives(int origin, double x, double *primitive)
-{
-    const double way = origin ? 1 - x : x, sign = origin ? -1 : 1, cubic = way * way * way / 3;
-    primitive[2 * origin] = sign * (way - way * way + cubic);
-    primitive[1] = sign * (way * way / 2 - cubic);
-    primitive[2 - 2 * origin] = sign * cubic;
-}
+/* Running moments, by their factors along z and y. */
+typedef struct {
+    factors along_x[9];
+} sums;
 
-static inline void add_point(const double *along_x, const double *point, double weight,
-                             double *restrict moment)
+static inline void add_point(const factors *along_x, const double *point, sums *total)
 {
-    double along_y[3], along_z[3], plane[9];
-    products(point[1], along_y);
-    products(point[2], along_z);
-    for (int j = 0; j < 3; j++)
-        for (int i = 0; i < 3; i++)
-            plane[3 * j + i] = along_y[j] * along_x[i];
+    const double y = point[1], z = point[2];
+    const double along_y[3] = {(1 - y) * (1 - y), y * (1 - y), y * y};
+    const double along_z[3] = {(1 - z) * (1 - z), z * (1 - z), z * z};
     for (int k = 0; k < 3; k++)
-        for (int i = 0; i < 9; i++)
-            moment[9 * k + i] += weight * along_z[k] * plane[i];
+        for (int j = 0; j < 3; j++)
+            total->along_x[3 * k + j] += along_z[k] * along_y[j] * *along_x;
+}
+
+static void store(const sums *total, bool mirrored, xcmg_moments *moments)
+{
+    for (int k = 0; k < 27; k++)
+        moments->moment[k] = total->along_x[k / 3][mirrored ? 2 - k % 3 : k % 3];
 }
 
 void xcmg_moments_whole(int dimension, xcmg_moments *moments)
@@ -38,15 +32,20 @@ void xcmg_moments_whole(int dimension, xcmg_moments *moments)
             whole[k % 3] * whole[k / 3 % 3] * (dimension == 3 ? whole : flat)[k / 9];
 }
 
-static void add_flux(const xcmg_facet *facets, int count, int origin, xcmg_moments *moments)
+/* The integrals of the factors from 0 to x, times n_x; if `mirrored`, x runs from the other face.
+ */
+static void add_flux(const xcmg_facet *facets, int count, bool mirrored, sums *total)
 {
     for (int k = 0; k < count; k++) {
+        const double area = mirrored ? -facets[k].area[0] : facets[k].area[0];
         xcmg_quadrature rule;
         xcmg_simplex_quadrature(&facets[k].simplex, &rule);
         for (int q = 0; q < rule.count; q++) {
-            double along_x[3];
-            primitives(origin, rule.point[q][0], along_x);
-            add_point(along_x, rule.point[q], rule.weight[q] * facets[k].area[0], moments->moment);
+            const double x = mirrored ? 1 - rule.point[q][0] : rule.point[q][0];
+            const double cubic = x * x * x * (1.0 / 3);
+            const factors along_x =
+                rule.weight[q] * area * (factors){x - x * x + cubic, x * x / 2 - cubic, cubic};
+            add_point(&along_x, rule.point[q], total);
         }
     }
 }
@@ -59,22 +58,29 @@ void xcmg_moments_cut(int dimension, const double *value, xcmg_moments *moments)
     double slope = 0;
     for (int corner = 0; corner < 1 << dimension; corner++)
         slope += (xcmg_bit(corner, 0) ? 1 : -1) * fmax(value[corner], 0);
-    const int origin = slope > 0;
+    const bool mirrored = slope > 0;
     xcmg_facet facets[XCMG_MAX_FACETS];
-    *moments = (xcmg_moments){{0}};
-    add_flux(facets, xcmg_cut_interface(dimension, value, facets), origin, moments);
-    add_flux(facets, xcmg_cut_face(dimension, value, 1 - origin, facets), origin, moments);
+    sums total = {{{0}}};
+    add_flux(facets, xcmg_cut_interface(dimension, value, facets), mirrored, &total);
+    add_flux(facets, xcmg_cut_face(dimension, value, !mirrored, facets), mirrored, &total);
+    store(&total, mirrored, moments);
 }
 
-void xcmg_moments_add_facet(const xcmg_simplex *simplex, double measure, xcmg_moments *moments)
+void xcmg_moments_surface(const xcmg_facet *facets, int64_t count, xcmg_moments *moments)
 {
-    xcmg_quadrature rule;
-    xcmg_simplex_quadrature(simplex, &rule);
-    for (int q = 0; q < rule.count; q++) {
-        double along_x[3];
-        products(rule.point[q][0], along_x);
-        add_point(along_x, rule.point[q], rule.weight[q] * measure, moments->moment);
+    sums total = {{{0}}};
+    for (int64_t k = 0; k < count; k++) {
+        const double measure = xcmg_facet_measure(&facets[k]);
+        xcmg_quadrature rule;
+        xcmg_simplex_quadrature(&facets[k].simplex, &rule);
+        for (int q = 0; q < rule.count; q++) {
+            const double x = rule.point[q][0];
+            const factors along_x =
+                rule.weight[q] * measure * (factors){(1 - x) * (1 - x), x * (1 - x), x * x};
+            add_point(&along_x, rule.point[q], &total);
+        }
     }
+    store(&total, false, moments);
 }
 
 double xcmg_moments_of_corner(const xcmg_moments *moments, int corner)

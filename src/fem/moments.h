@@ -16,8 +16,8 @@ typedef struct {
 void xcmg_moments_whole(int dimension, xcmg_moments *moments);
 void xcmg_moments_cut(int dimension, const double *value, xcmg_moments *moments);
 
-/* Adds those over a facet of the given measure. */
-void xcmg_moments_add_facet(const xcmg_simplex *simplex, double measure, xcmg_moments *moments);
+/* Over some facets, in the units of their areas. */
+void xcmg_moments_surface(const xcmg_facet *facets, int64_t count, xcmg_moments *moments);
 
 /* The integral of one corner's shape function. */
 double xcmg_moments_of_corner(const xcmg_moments *moments, int corner);

@@ -30,9 +30,4 @@ xcmg_status xcmg_patch_integrate(const xcmg_grid *grid, const xcmg_surface *surf
                                  const xcmg_patch *patch, const xcmg_quantity *quantity,
                                  bool along_normal, double integral[XCMG_CORNERS][3]);
 
-static inline double xcmg_facet_measure(const xcmg_facet *facet)
-{
-    return sqrt(xcmg_dot3(facet->area, facet->area));
-}
-
 #endif

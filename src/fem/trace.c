@@ -98,9 +98,8 @@ static xcmg_status couple_nodes(const xcmg_geometry *geometry, int threads, xcmg
     const int parts = xcmg_threads_for(threads, 100 * surface->facets);
     XCMG_PARALLEL_FOR(parts)
     for (int64_t k = 0; k < surface->patches; k++)
-        for (int64_t f = surface->patch[k].first; f < surface->patch[k].end; f++)
-            xcmg_moments_add_facet(&surface->facet[f].simplex,
-                                   xcmg_facet_measure(&surface->facet[f]), &moments[k]);
+        xcmg_moments_surface(surface->facet + surface->patch[k].first,
+                             surface->patch[k].end - surface->patch[k].first, &moments[k]);
     for (int64_t k = 0; k < surface->patches; k++)
         add_patch(geometry, k, &moments[k], trace);
     return XCMG_OK;

@@ -55,6 +55,32 @@ static void hertz_sphere(void **state)
     scene_destroy(&made);
 }
 
+static double parabola(const double *point, void *radius)
+{
+    return point[0] * point[0] / (2 * *(double *)radius);
+}
+
+/* One half of two blocks of different materials, with the cylinder's shape as their gap. */
+static void hertz_between_two_bodies(void **state)
+{
+    (void)state;
+    const shape lower = {shape_plane, 2, {0, 0.503}, {0, 1}, 1, NULL},
+                upper = shape_complement(lower);
+    const double half_load = 0.002, modulus = 1 / (0.91 / 10 + 0.91 / 30);
+    double radius = 2, force, peak;
+    scene made = scene_create(2, 250);
+    scene_squeeze(&made, scene_body(&made, "lower", 10, &lower), &lower, 0);
+    scene_squeeze(&made, scene_body(&made, "upper", 30, &upper), &upper, 0);
+    scene_press(&made, 1, XCMG_SIDE_Y_HIGH, half_load);
+    assert_ok(xcmg_model_add_contact(made.model, scene_surface(&made, 0, XCMG_SIDE_EMBEDDED), 1, 0,
+                                     parabola, &radius, NULL));
+    scene_solve(&made);
+    assert_ok(xcmg_results_get_contact(made.results, 0, &force, &peak, NULL));
+    assert_near(force / half_load, 1, 1e-7);
+    assert_near(peak / sqrt(2 * half_load * modulus / (M_PI * radius)), 1, 0.01);
+    scene_destroy(&made);
+}
+
 static double ring(const shape *self, const double *offset)
 {
     const double radius = hypot(hypot(offset[0], offset[1]), offset[2]);
@@ -264,9 +290,13 @@ static void second_order_in_volume_and_area(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(hertz_cylinder),    cmocka_unit_test(hertz_sphere),
-        cmocka_unit_test(shrink_fit),        cmocka_unit_test(smooth_inclusion),
-        cmocka_unit_test(first_order_in_h1), cmocka_unit_test(second_order_in_volume_and_area),
+        cmocka_unit_test(hertz_cylinder),
+        cmocka_unit_test(hertz_sphere),
+        cmocka_unit_test(hertz_between_two_bodies),
+        cmocka_unit_test(shrink_fit),
+        cmocka_unit_test(smooth_inclusion),
+        cmocka_unit_test(first_order_in_h1),
+        cmocka_unit_test(second_order_in_volume_and_area),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

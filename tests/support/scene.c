@@ -1,7 +1,5 @@
 #include "support/scene.h"
 
-#include <stdbool.h>
-
 double shape_value(const double *point, void *user)
 {
     const shape *whole = user;
@@ -123,7 +121,7 @@ void scene_touch(scene *made, int64_t body, int64_t other, double gap)
     assert_ok(xcmg_model_add_contact(made->model, surface, other, gap, NULL, NULL, NULL));
 }
 
-static bool reaches(const scene *made, const shape *form, int side)
+bool scene_reaches(const scene *made, const shape *form, int side)
 {
     for (int64_t node = 0; node < grid_nodes(made); node++) {
         double point[3] = {0};
@@ -138,9 +136,9 @@ static bool reaches(const scene *made, const shape *form, int side)
 void scene_squeeze(scene *made, int64_t body, const shape *form, double pressure)
 {
     for (int axis = 0; axis < made->dimension; axis++) {
-        if (reaches(made, form, 2 * axis))
+        if (scene_reaches(made, form, 2 * axis))
             scene_hold(made, body, 2 * axis, 1 << axis);
-        if (reaches(made, form, 2 * axis + 1))
+        if (scene_reaches(made, form, 2 * axis + 1))
             scene_press(made, body, 2 * axis + 1, pressure);
     }
 }

@@ -2,6 +2,8 @@
 #ifndef XCMG_TESTS_SCENE_H
 #define XCMG_TESTS_SCENE_H
 
+#include <stdbool.h>
+
 #include "support/check.h"
 
 typedef struct {
@@ -47,6 +49,9 @@ int64_t scene_surface(scene *made, int64_t body, int side);
 void scene_hold(scene *made, int64_t body, int side, int components);
 void scene_press(scene *made, int64_t body, int side, double pressure);
 void scene_touch(scene *made, int64_t body, int64_t other, double gap);
+
+/* Whether the shape holds a node of that face of the box. */
+bool scene_reaches(const scene *made, const shape *form, int side);
 
 /* Rollers on the low faces that the shape reaches, and a pressure on the high ones. */
 void scene_squeeze(scene *made, int64_t body, const shape *form, double pressure);
