@@ -278,6 +278,5 @@ int main(void)
         cmocka_unit_test(interface_meets_clamped_faces),
         cmocka_unit_test(embedded_supports_and_loads),
     };
-    if (getenv("ONLY"))
-        return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -166,8 +166,7 @@ void scene_solve(scene *made)
     xcmg_solver *solver;
     if (!made->problem)
         scene_assemble(made);
-    if (getenv("DUMP"))
-        assert_ok(xcmg_solver_create(made->problem, made->hierarchy, &solver));
+    assert_ok(xcmg_solver_create(made->problem, made->hierarchy, &solver));
     assert_ok(xcmg_solver_set_int(solver, "threads", 1));
     assert_ok(xcmg_solver_solve(solver, made->x, made->multipliers));
     assert_ok(xcmg_solver_get_int(solver, "iterations", &made->iterations));
