@@ -35,6 +35,20 @@ static void evaluate(xcmg_baseline *baseline)
     xcmg_csr_multiply(qp->B, baseline->x, baseline->values);
 }
 
+/* Where the solutions form a ray, steps may go so far along it that round-off hides their errors.
+ * On a mesh x'diag(A)x is no more than about n times x'Ax. */
+static bool has_strayed(const xcmg_baseline *baseline)
+{
+    const xcmg_qp *qp = &baseline->task->qp;
+    double diagonal_energy = 0, work = 0, energy = 0;
+    for (int32_t j = 0; j < baseline->n; j++) {
+        diagonal_energy += qp->diagonal[j] * baseline->x[j] * baseline->x[j];
+        work += qp->b[j] * baseline->x[j];
+        energy += (qp->b[j] - baseline->residual[j]) * baseline->x[j];
+    }
+    return diagonal_energy > (1e6 + 1e3 * baseline->n) * fmax(fabs(work), energy);
+}
+
 xcmg_status xcmg_baseline_run(xcmg_baseline *baseline, double *x, double *multipliers,
                               xcmg_status (*iterate)(xcmg_baseline *))
 {
@@ -47,7 +61,10 @@ xcmg_status xcmg_baseline_run(xcmg_baseline *baseline, double *x, double *multip
     if (!baseline->inspected)
         XCMG_TRY(xcmg_penalised_inspect(baseline->system, &baseline->singular));
     baseline->inspected = true;
-    const xcmg_status status = iterate(baseline);
+    xcmg_status status = iterate(baseline);
+    if (status == XCMG_OK && baseline->singular && !baseline->task->counts.fallbacks &&
+        has_strayed(baseline))
+        status = xcmg_baseline_fall_back(baseline);
     baseline->task->counts.factorisations +=
         xcmg_penalised_factorisations(baseline->system) - before;
     return status;

@@ -5,6 +5,10 @@
 #include "constraint/penalised.h"
 #include "solver/method.h"
 
+/* A step along which A vanishes has no energy, so a small correction alone says little. A solve
+ * ends at once only with optimality residuals under this share of their tolerance. */
+#define XCMG_CLEAR_PASS 0.01
+
 typedef struct {
     xcmg_task *task;
     int32_t n, m;

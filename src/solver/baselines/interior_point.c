@@ -158,7 +158,27 @@ static void move_bounds(interior_point *method, double length)
     }
 }
 
-/* The residuals of the linear equations fall with each step by the factor 1 - length. */
+/* The lowest values so far of what should fall. */
+typedef struct {
+    double infeasibility; /* of the linear equations, relative to the start */
+    double product, residual;
+} merits;
+
+/* Progress is measured by infeasibility while there is any, then by the products until they are
+ * round-off, and last by the optimality residuals. */
+static bool has_progressed(merits *best, merits now, double first_product)
+{
+    bool halved = now.residual < best->residual / 2;
+    if (now.infeasibility > 1e-9)
+        halved = now.infeasibility < best->infeasibility / 2;
+    else if (now.product > 1e-16 * first_product)
+        halved = halved || now.product < best->product / 2;
+    if (halved)
+        *best = (merits){now.infeasibility, fmin(now.product, best->product),
+                         fmin(now.residual, best->residual)};
+    return halved;
+}
+
 static xcmg_status iterate(xcmg_baseline *base)
 {
     interior_point *method = (interior_point *)base;
@@ -167,27 +187,25 @@ static xcmg_status iterate(xcmg_baseline *base)
     if (method->slacks == 0 || xcmg_task_optimality(task, base->x, base->multipliers) <= 1)
         return xcmg_baseline_newton(base);
     choose_start(method);
-    double infeasibility = 1, least_infeasibility = 1, least_product = mean_product(method, 0);
-    for (int idle = 0; idle < PATIENCE; idle++) {
+    const double first_product = mean_product(method, 0);
+    merits now = {1, first_product, INFINITY}, best = now;
+    for (int idle = 0; idle < PATIENCE;
+         idle = has_progressed(&best, now, first_product) ? 0 : idle + 1) {
         XCMG_TRY(xcmg_task_may_iterate(task));
         XCMG_TRY(factorise(method));
         const double length = predict_and_correct(method);
-        const double product = mean_product(method, length);
-        if (!(product > 0 && product < INFINITY))
+        now.infeasibility *= 1 - length;
+        now.product = mean_product(method, length);
+        if (!(now.product > 0 && now.product < INFINITY))
             break;
         double correction;
         move_bounds(method, length);
         XCMG_TRY(xcmg_baseline_advance(base, length, &correction));
-        if (xcmg_task_optimality(task, base->x, base->multipliers) <= 1)
-            return xcmg_task_has_settled(task) ? XCMG_OK : xcmg_baseline_newton(base);
-        infeasibility *= 1 - length;
-        const bool feasible = infeasibility < 1e-9;
-        if (feasible ? product < 0.5 * least_product && !xcmg_task_has_settled(task)
-                     : infeasibility < 0.5 * least_infeasibility) {
-            least_infeasibility = infeasibility;
-            least_product = product;
-            idle = -1;
-        }
+        now.residual = xcmg_task_optimality(task, base->x, base->multipliers);
+        if (now.residual <= XCMG_CLEAR_PASS && xcmg_task_has_settled(task))
+            return XCMG_OK;
+        if (now.residual <= 1)
+            return xcmg_baseline_newton(base);
     }
     return xcmg_baseline_fall_back(base);
 }

@@ -57,8 +57,9 @@ static xcmg_status take_step(xcmg_baseline *baseline, double *correction)
     return xcmg_baseline_advance(baseline, 1, correction);
 }
 
-/* A row that merely touches its bound may end with round-off of the wrong sign. */
-static bool finish_if_done(xcmg_baseline *baseline)
+/* `*passed` says whether the step before met the tolerances, if only narrowly. A row that merely
+ * touches its bound may end with round-off of the wrong sign. */
+static bool finish_if_done(xcmg_baseline *baseline, bool *passed)
 {
     const xcmg_qp *qp = &baseline->task->qp;
     if (!xcmg_task_has_settled(baseline->task))
@@ -68,7 +69,10 @@ static bool finish_if_done(xcmg_baseline *baseline)
             baseline->side[i] * baseline->multipliers[i] < 0 && qp->lower[i] != qp->upper[i]
                 ? 0
                 : baseline->multipliers[i];
-    if (xcmg_task_optimality(baseline->task, baseline->x, baseline->change) > 1)
+    const double limit = *passed ? 1 : XCMG_CLEAR_PASS;
+    const double residual = xcmg_task_optimality(baseline->task, baseline->x, baseline->change);
+    *passed = residual <= 1;
+    if (residual > limit)
         return false;
     for (int32_t i = 0; i < baseline->m; i++)
         baseline->multipliers[i] = baseline->change[i];
@@ -80,12 +84,13 @@ xcmg_status xcmg_baseline_newton(xcmg_baseline *baseline)
 {
     int32_t fewest = INT32_MAX;
     double smallest = INFINITY;
+    bool passed = false;
     select_rows(baseline);
     for (int idle = 0; idle < PATIENCE;) {
         double correction;
         XCMG_TRY(xcmg_task_may_iterate(baseline->task));
         XCMG_TRY(take_step(baseline, &correction));
-        if (finish_if_done(baseline))
+        if (finish_if_done(baseline, &passed))
             return XCMG_OK;
         const int32_t changed = select_rows(baseline);
         idle = changed < fewest || correction < 0.7 * smallest ? 0 : idle + 1;

@@ -6,9 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "sparse/accumulator.h"
-#include "sparse/galerkin.h"
-
 typedef struct {
     int32_t index;
     double value;
@@ -72,49 +69,44 @@ static xcmg_status multiply_out(xcmg_pool *pool, const xcmg_basis *basis, line *
     return XCMG_OK;
 }
 
-/* The source of V' = Q'O. */
-typedef struct {
-    const xcmg_householder *reflections;
-    const line *lines;
-} factors;
-
-static xcmg_status add_touched_row(const factors *source, int32_t place, xcmg_accumulator *sum,
-                                   xcmg_builder *builder)
+/* Appends a row of Q' to the basis, reflected node by node. */
+static void append_vector(xcmg_basis *basis, const line *row)
 {
-    const xcmg_householder *reflections = source->reflections;
-    const int block = reflections->block;
-    for (int r = 0; r < block; r++) {
-        const line *row = &source->lines[place * block + r];
-        XCMG_TRY(xcmg_accumulator_reserve(sum, row->count));
-        for (const entry *at = row->entry; at < row->entry + row->count; at++) {
-            double part[XCMG_MAX_BLOCK] = {0};
-            part[at->index % block] = at->value;
-            xcmg_householder_apply(reflections, at->index / block, part);
-            double *to = xcmg_accumulator_at(sum, reflections->node[at->index / block], sum->area);
-            for (int c = 0; c < block; c++)
-                to[r * block + c] += part[c];
-        }
+    xcmg_csr *vectors = &basis->vectors;
+    const int block = basis->reflections.block;
+    int64_t used = vectors->start[vectors->rows];
+    for (int64_t k = 0; k < row->count;) {
+        const int32_t place = row->entry[k].index / block;
+        double part[XCMG_MAX_BLOCK] = {0};
+        for (; k < row->count && row->entry[k].index / block == place; k++)
+            part[row->entry[k].index % block] = row->entry[k].value;
+        xcmg_householder_apply(&basis->reflections, place, part);
+        for (int c = 0; c < block; c++)
+            if (fabs(part[c]) > XCMG_NEGLIGIBLE) {
+                vectors->column[used] = xcmg_basis_unknown(basis, place * block + c);
+                vectors->value[used++] = part[c];
+            }
     }
-    return xcmg_accumulator_emit(sum, builder);
+    vectors->start[++vectors->rows] = used;
 }
 
-static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
+/* Empties the lines of the pivots. */
+static xcmg_status store_vectors(xcmg_pool *pool, line *lines, int32_t columns, xcmg_basis *basis)
 {
-    const factors *source = context;
-    const xcmg_householder *reflections = source->reflections;
-    const int block = reflections->block;
-    XCMG_SCRATCH(scratch);
-    xcmg_accumulator sum;
-    XCMG_TRY(xcmg_accumulator_create(&scratch, end, block * block, &sum));
-    double identity[XCMG_MAX_BLOCK * XCMG_MAX_BLOCK] = {0};
-    for (int c = 0; c < block; c++)
-        identity[c * block + c] = 1;
-    for (int32_t node = first, place = 0; node < end; node++) {
-        if (place < reflections->count && reflections->node[place] == node)
-            XCMG_TRY(add_touched_row(source, place++, &sum, builder));
-        else
-            XCMG_TRY(xcmg_builder_add(builder, 1, &node, identity));
-    }
+    const int32_t count = basis->reflections.rows.columns;
+    int64_t entries = 0;
+    for (int32_t u = 0; u < count; u++)
+        entries += lines[u].count * basis->reflections.block;
+    XCMG_TRY(xcmg_csr_create(pool, count, columns, entries, &basis->vectors));
+    basis->vectors.rows = 0;
+    for (int32_t k = 0; k < basis->qr.R.rows; k++)
+        if (basis->qr.pivot[k] >= 0) {
+            append_vector(basis, &lines[basis->qr.pivot[k]]);
+            lines[basis->qr.pivot[k]].count = 0;
+        }
+    for (int32_t u = 0; u < count; u++)
+        if (lines[u].count > 0)
+            append_vector(basis, &lines[u]);
     return XCMG_OK;
 }
 
@@ -146,7 +138,7 @@ static xcmg_status factorise(xcmg_pool *pool, const double *diagonal, xcmg_basis
     return xcmg_givens_factorise(pool, rows, kind, basis->budget, &basis->qr);
 }
 
-xcmg_status xcmg_basis_create(xcmg_pool *pool, const xcmg_qp *qp, int threads, xcmg_basis *basis)
+xcmg_status xcmg_basis_create(xcmg_pool *pool, const xcmg_qp *qp, xcmg_basis *basis)
 {
     XCMG_SCRATCH(scratch);
     const xcmg_csr *B = qp->B;
@@ -155,8 +147,5 @@ xcmg_status xcmg_basis_create(xcmg_pool *pool, const xcmg_qp *qp, int threads, x
     XCMG_TRY(xcmg_householder_create(pool, B, qp->A->block, &basis->reflections));
     XCMG_TRY(factorise(pool, qp->diagonal, basis));
     XCMG_TRY(multiply_out(&scratch, basis, &lines));
-    factors source = {&basis->reflections, lines};
-    const xcmg_blocks_shape shape = {qp->A->block, qp->A->rows, qp->A->rows, 1, NULL};
-    XCMG_TRY(xcmg_blocks_build(pool, shape, add_rows, &source, &basis->inverse));
-    return xcmg_blocks_transpose(pool, &basis->inverse, threads, &basis->V);
+    return store_vectors(pool, lines, B->columns, basis);
 }

@@ -13,66 +13,63 @@
 static const xcmg_pivot_limits singular_limits = {1e-9, INFINITY};
 
 typedef struct {
-    xcmg_blocks A, prolongation, restriction;
+    const xcmg_level *given;
+    xcmg_blocks A; /* truncated */
     xcmg_smoother *smoother;
     double *b, *x, *residual;
 } level;
 
-/* The finest level is in the problem's own basis, where A is narrow, and has no b and x. */
 struct xcmg_correction {
-    const xcmg_basis *basis;
-    const xcmg_blocks *prolongation; /* to the finest level, before truncation */
+    const xcmg_task *task;
     int count, threads;
-    level *level; /* the finest comes first */
+    level *level; /* from the first coarse one down */
     xcmg_cholesky *coarsest;
-    int32_t fixed_count;
-    const int32_t *fixed;
+    xcmg_csr fixed;
+    double *components; /* along the fixed vectors */
 };
 
-/* A single level is its own coarse level, with V as the prolongation. */
-xcmg_status xcmg_correction_create(xcmg_pool *pool, const xcmg_levels *levels,
-                                   const xcmg_basis *basis, int threads,
+/* A single level is its own coarse level. */
+static const xcmg_level *first_coarse(const xcmg_levels *levels)
+{
+    return &levels->level[levels->count > 1];
+}
+
+xcmg_status xcmg_correction_create(xcmg_pool *pool, const xcmg_task *task,
                                    xcmg_correction **correction)
 {
-    const bool single = levels->count == 1;
     xcmg_correction *made;
     XCMG_NEW(pool, made, 1);
-    *made = (xcmg_correction){.basis = basis,
-                              .prolongation = single ? &basis->V : &levels->level[0].prolongation,
-                              .count = single ? 2 : levels->count,
-                              .threads = threads};
+    *made = (xcmg_correction){.task = task,
+                              .count = task->levels->count > 1 ? task->levels->count - 1 : 1,
+                              .threads = task->settings.threads};
+    XCMG_NEW(pool, made->components, task->qp.B->rows);
     XCMG_NEW(pool, made->level, made->count);
     for (int l = 0; l < made->count; l++) {
-        const xcmg_level *given = &levels->level[single ? 0 : l];
-        const int32_t size = xcmg_blocks_size(&given->A);
         level *at = &made->level[l];
-        *at = (level){
-            .A = given->A, .prolongation = given->prolongation, .restriction = given->restriction};
-        XCMG_NEW(pool, at->b, l > 0 ? size : 0);
-        XCMG_NEW(pool, at->x, l > 0 ? size : 0);
-        XCMG_NEW(pool, at->residual, size);
+        at->given = first_coarse(task->levels) + l;
+        XCMG_NEW(pool, at->b, xcmg_blocks_size(&at->given->A));
+        XCMG_NEW(pool, at->x, xcmg_blocks_size(&at->given->A));
+        XCMG_NEW(pool, at->residual, xcmg_blocks_size(&at->given->A));
     }
     *correction = made;
     return XCMG_OK;
 }
 
-xcmg_status xcmg_correction_truncate(xcmg_correction *correction, xcmg_pool *pool, int32_t count,
-                                     const int32_t *fixed)
+xcmg_status xcmg_correction_truncate(xcmg_correction *correction, xcmg_pool *pool, xcmg_csr fixed)
 {
+    const xcmg_levels *levels = correction->task->levels;
     const int threads = correction->threads;
-    level *finest = correction->level, *last = &correction->level[correction->count - 1];
-    correction->fixed_count = count;
+    level *at = correction->level;
     correction->fixed = fixed;
-    XCMG_TRY(xcmg_truncate(pool, correction->basis, count, fixed, correction->prolongation, threads,
-                           &finest->prolongation));
-    XCMG_TRY(xcmg_blocks_transpose(pool, &finest->prolongation, threads, &finest->restriction));
-    for (level *at = finest; at < last; at++) {
-        XCMG_TRY(
-            xcmg_galerkin(pool, &at->restriction, &at->A, &at->prolongation, threads, &at[1].A));
-        if (at + 1 < last)
-            XCMG_TRY(xcmg_smoother_create(pool, &at[1].A, NULL, threads, &at[1].smoother));
+    XCMG_TRY(xcmg_truncate(pool, &fixed, &levels->level[0].A,
+                           levels->count > 1 ? &levels->level[0].prolongation : NULL, &at->given->A,
+                           threads, &at->A));
+    for (; at + 1 < correction->level + correction->count; at++) {
+        XCMG_TRY(xcmg_smoother_create(pool, &at->A, NULL, threads, &at->smoother));
+        XCMG_TRY(xcmg_galerkin(pool, &at->given->restriction, &at->A, &at->given->prolongation,
+                               threads, &at[1].A));
     }
-    XCMG_TRY(xcmg_cholesky_analyse(pool, &last->A, threads, &correction->coarsest));
+    XCMG_TRY(xcmg_cholesky_analyse(pool, &at->A, threads, &correction->coarsest));
     return xcmg_cholesky_factorise(correction->coarsest, NULL, singular_limits);
 }
 
@@ -84,44 +81,50 @@ static void smooth_symmetrically(const level *at, int sweeps)
     }
 }
 
-/* Restricts a level's residual, and leaves the coarse solution in the next level's x. A further
- * visit continues from the one before, so it works on the updated residual. */
-static void solve_below(const xcmg_correction *correction, const xcmg_settings *settings, int fine)
+/* Approximates a level's x from its b. A further visit continues from the one before, so it works
+ * on the updated residual. */
+static void solve_level(const xcmg_correction *correction, int index)
 {
-    const level *above = &correction->level[fine], *at = above + 1;
+    const xcmg_settings *settings = &correction->task->settings;
+    const level *at = &correction->level[index];
     const int threads = correction->threads;
-    if (fine + 2 == correction->count) {
-        xcmg_blocks_multiply(&above->restriction, above->residual, at->x, threads);
+    if (index + 1 == correction->count) {
+        xcmg_vector_copy(xcmg_blocks_size(&at->A), at->b, at->x, threads);
         xcmg_cholesky_solve(correction->coarsest, at->x);
         return;
     }
-    xcmg_blocks_multiply(&above->restriction, above->residual, at->b, threads);
     xcmg_vector_zero(xcmg_blocks_size(&at->A), at->x, threads);
     for (int visit = 0; visit < settings->visits; visit++) {
         smooth_symmetrically(at, settings->pre_sweeps);
         xcmg_blocks_residual(&at->A, at->b, at->x, at->residual, threads);
-        solve_below(correction, settings, fine + 1);
-        xcmg_blocks_apply(&at->prolongation, 1, at[1].x, at->x, at->x, threads);
+        xcmg_blocks_multiply(&at->given->restriction, at->residual, at[1].b, threads);
+        solve_level(correction, index + 1);
+        xcmg_blocks_apply(&at->given->prolongation, 1, at[1].x, at->x, at->x, threads);
         smooth_symmetrically(at, settings->post_sweeps);
     }
 }
 
-static void clear_fixed(const xcmg_correction *correction, double *vector)
+static void remove_fixed(const xcmg_correction *correction, double *vector)
 {
-    for (int32_t k = 0; k < correction->fixed_count; k++)
-        vector[correction->fixed[k]] = 0;
+    xcmg_csr_multiply(&correction->fixed, vector, correction->components);
+    xcmg_csr_add_transposed(&correction->fixed, -1, correction->components, vector);
 }
 
-void xcmg_correction_apply(xcmg_correction *correction, const xcmg_settings *settings,
-                           double *residual, double *x)
+void xcmg_correction_apply(xcmg_correction *correction, double *x)
 {
-    const level *finest = correction->level;
+    const xcmg_task *task = correction->task;
+    const xcmg_level *finest = task->levels->level;
+    const level *coarse = correction->level;
+    const bool single = task->levels->count == 1;
     const int threads = correction->threads;
-    clear_fixed(correction, residual);
-    xcmg_blocks_multiply(&correction->basis->V, residual, finest->residual, threads);
-    solve_below(correction, settings, 0);
-    xcmg_blocks_multiply(&finest->prolongation, finest[1].x, finest->residual, threads);
-    xcmg_blocks_multiply(&correction->basis->inverse, finest->residual, residual, threads);
-    clear_fixed(correction, residual);
-    xcmg_vector_combine(xcmg_blocks_size(&finest->A), 1, residual, 1, x, threads);
+    double *residual = single ? coarse->b : task->work, *step = single ? coarse->x : task->work;
+    xcmg_blocks_residual(task->qp.A, task->qp.b, x, residual, threads);
+    remove_fixed(correction, residual);
+    if (!single)
+        xcmg_blocks_multiply(&finest->restriction, residual, coarse->b, threads);
+    solve_level(correction, 0);
+    if (!single)
+        xcmg_blocks_multiply(&finest->prolongation, coarse->x, step, threads);
+    remove_fixed(correction, step);
+    xcmg_vector_combine(xcmg_blocks_size(task->qp.A), 1, step, 1, x, threads);
 }

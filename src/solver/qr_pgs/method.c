@@ -10,7 +10,6 @@
 #include "constraint/penalised.h"
 #include "solver/qr_pgs/correction.h"
 #include "solver/qr_pgs/sweep.h"
-#include "sparse/galerkin.h"
 #include "sparse/product.h"
 #include "sparse/select_rows.h"
 #include "sparse/vector.h"
@@ -19,14 +18,16 @@ enum {
     PATIENCE = 20 /* cycles in a row whose correction is no smaller than an earlier one */
 };
 
+static const char likely_causes[] =
+    "the rows of B may be too strongly coupled for it, or the problem may have no solution";
+
 typedef struct {
     xcmg_basis basis;
-    xcmg_blocks A; /* V'AV */
     xcmg_projected_sweep sweep;
     xcmg_correction *correction;
-    double *b, *x, *step, *product; /* in the basis V */
-    double *values;                 /* Bx */
-    int32_t fixed_count, *fixed;    /* the unknowns of the last truncation; -1 before the first */
+    double *step, *values;       /* of a cycle, and Bx */
+    double reach;                /* an x beyond this has run away */
+    int32_t fixed_count, *fixed; /* the pivots of the last truncation; -1 before the first */
 } qr_pgs;
 
 /* A stationary point of an indefinite problem would pass for a solution. The coarsest level shows
@@ -48,37 +49,30 @@ static xcmg_status check_convexity(const xcmg_levels *levels, int threads)
 
 static xcmg_status set_up(xcmg_pool *pool, xcmg_task *task, void **state)
 {
-    const xcmg_blocks *A = task->qp.A;
-    const int32_t n = xcmg_blocks_size(A);
+    const xcmg_qp *qp = &task->qp;
     const int threads = task->settings.threads;
     qr_pgs *method;
     XCMG_TRY(check_convexity(task->levels, threads));
     XCMG_NEW(pool, method, 1);
-    const xcmg_basis *basis = &method->basis;
-    XCMG_TRY(xcmg_basis_create(pool, &task->qp, threads, &method->basis));
-    XCMG_TRY(xcmg_galerkin(pool, &basis->inverse, A, &basis->V, threads, &method->A));
-    XCMG_TRY(xcmg_projected_sweep_create(pool, basis, &method->A, threads, &method->sweep));
-    XCMG_TRY(xcmg_correction_create(pool, task->levels, basis, threads, &method->correction));
-    XCMG_NEW(pool, method->b, n);
-    XCMG_NEW(pool, method->x, n);
-    XCMG_NEW(pool, method->step, n);
-    XCMG_NEW(pool, method->product, n);
-    XCMG_NEW(pool, method->values, task->qp.B->rows);
-    XCMG_NEW(pool, method->fixed, basis->qr.rank);
+    XCMG_TRY(xcmg_basis_create(pool, qp, &method->basis));
+    XCMG_TRY(xcmg_projected_sweep_create(pool, &method->basis, qp, threads, &method->sweep));
+    XCMG_TRY(xcmg_correction_create(pool, task, &method->correction));
+    XCMG_NEW(pool, method->step, xcmg_blocks_size(qp->A));
+    XCMG_NEW(pool, method->values, qp->B->rows);
+    XCMG_NEW(pool, method->fixed, method->basis.qr.rank);
     *state = method;
     return XCMG_OK;
 }
 
-/* Lists the active unknowns, and returns whether the list has changed. */
+/* Lists the active pivots, and returns whether the list has changed. */
 static bool update_fixed(qr_pgs *method)
 {
-    const xcmg_projected_sweep *sweep = &method->sweep;
     int32_t count = 0;
     bool changed = false;
-    for (int32_t i = 0; i < sweep->count; i++)
-        if (sweep->active[i] >= 0) {
-            changed = changed || method->fixed[count] != sweep->unknown[i];
-            method->fixed[count++] = sweep->unknown[i];
+    for (int32_t pivot = 0; pivot < method->basis.qr.rank; pivot++)
+        if (method->sweep.active[pivot] >= 0) {
+            changed = changed || method->fixed[count] != pivot;
+            method->fixed[count++] = pivot;
         }
     changed = changed || count != method->fixed_count;
     method->fixed_count = count;
@@ -86,52 +80,63 @@ static bool update_fixed(qr_pgs *method)
 }
 
 /* Only the sweeps see the bounds, so there is at least one on each side of the correction. */
-static xcmg_status run_cycle(qr_pgs *method, xcmg_task *task, xcmg_pool *coarse_memory)
+static xcmg_status run_cycle(qr_pgs *method, xcmg_task *task, xcmg_pool *coarse_memory, double *x)
 {
-    const xcmg_settings *settings = &task->settings;
-    const int before = settings->pre_sweeps > 0 ? settings->pre_sweeps : 1;
-    const int after = settings->post_sweeps > 0 ? settings->post_sweeps : 1;
-    xcmg_projected_sweep_run(&method->sweep, &task->qp, before, method->b, method->x);
+    const int before = task->settings.pre_sweeps, after = task->settings.post_sweeps;
+    xcmg_projected_sweep_run(&method->sweep, &task->qp, before > 0 ? before : 1, x);
     if (update_fixed(method)) {
+        xcmg_csr fixed;
         xcmg_pool_release(coarse_memory);
-        XCMG_TRY(xcmg_correction_truncate(method->correction, coarse_memory, method->fixed_count,
-                                          method->fixed));
+        XCMG_TRY(xcmg_csr_select_rows(coarse_memory, &method->basis.vectors, method->fixed_count,
+                                      method->fixed, &fixed));
+        XCMG_TRY(xcmg_correction_truncate(method->correction, coarse_memory, fixed));
         task->counts.factorisations++;
     }
-    xcmg_blocks_residual(&method->A, method->b, method->x, method->product, settings->threads);
-    xcmg_correction_apply(method->correction, settings, method->product, method->x);
-    xcmg_projected_sweep_run(&method->sweep, &task->qp, after, method->b, method->x);
+    xcmg_correction_apply(method->correction, x);
+    xcmg_projected_sweep_run(&method->sweep, &task->qp, after > 0 ? after : 1, x);
     return XCMG_OK;
 }
 
-static double energy_of(qr_pgs *method, const double *vector, int threads)
+static double energy_of(const xcmg_task *task, const double *vector)
 {
-    xcmg_blocks_multiply(&method->A, vector, method->product, threads);
-    return xcmg_vector_dot(xcmg_blocks_size(&method->A), vector, method->product, threads);
+    const int threads = task->settings.threads;
+    xcmg_blocks_multiply(task->qp.A, vector, task->work, threads);
+    return xcmg_vector_dot(xcmg_blocks_size(task->qp.A), vector, task->work, threads);
 }
 
-/* Given the iterate before the cycle in `step`, moves x and reports. */
-static xcmg_status conclude_cycle(qr_pgs *method, xcmg_task *task, double *x, double *correction)
+/* Dependent rows can leave the iterate infeasible, and then a ray proves nothing. */
+static bool is_feasible(const xcmg_qp *qp, const double *values)
 {
-    const int32_t n = xcmg_blocks_size(&method->A);
+    const double noise = 1e-9 * xcmg_vector_largest(qp->B->rows, values, 1);
+    for (int32_t i = 0; i < qp->B->rows; i++)
+        if (fabs(xcmg_excess(values[i], qp->lower[i], qp->upper[i])) > noise)
+            return false;
+    return true;
+}
+
+/* Given the iterate before the cycle in `step`, reports the step and looks for trouble in it. */
+static xcmg_status conclude_cycle(qr_pgs *method, xcmg_task *task, const double *x,
+                                  double *correction)
+{
+    const xcmg_qp *qp = &task->qp;
+    const int32_t n = xcmg_blocks_size(qp->A);
     const int threads = task->settings.threads;
-    xcmg_vector_combine(n, 1, method->x, -1, method->step, threads);
-    const double step_energy = energy_of(method, method->step, threads);
-    const double energy = energy_of(method, method->x, threads);
-    if (!isfinite(step_energy + energy))
-        return XCMG_FAIL(XCMG_INACCURATE, "the cycles of qr-pgs diverge");
-    xcmg_blocks_multiply(&method->basis.V, method->x, x, threads);
-    xcmg_csr_multiply(task->qp.B, x, method->values);
-    xcmg_progress progress = {
-        .correction = sqrt(fmax(step_energy, 0)),
-        .norm = fmax(sqrt(fmax(energy, 0)), xcmg_qp_least_norm(&task->qp, method->values)),
-        .objective = energy / 2 - xcmg_vector_dot(n, method->b, method->x, threads)};
-    for (int32_t i = 0; i < method->sweep.count; i++)
+    double *step = method->step;
+    xcmg_vector_combine(n, 1, x, -1, step, threads);
+    xcmg_csr_multiply(qp->B, x, method->values);
+    const double step_energy = energy_of(task, step), energy = energy_of(task, x);
+    if (xcmg_vector_largest(n, x, threads) > method->reach)
+        return XCMG_FAIL(XCMG_INACCURATE, "the cycles of qr-pgs diverge; %s", likely_causes);
+    xcmg_progress progress = {.correction = sqrt(fabs(step_energy)),
+                              .norm =
+                                  fmax(sqrt(fabs(energy)), xcmg_qp_least_norm(qp, method->values)),
+                              .objective = energy / 2 - xcmg_vector_dot(n, qp->b, x, threads)};
+    for (int32_t i = 0; i < method->basis.qr.rank; i++)
         progress.active += method->sweep.active[i] >= 0;
     *correction = progress.correction;
     XCMG_TRY(xcmg_task_report(task, progress));
-    xcmg_blocks_multiply(&method->basis.V, method->step, method->product, threads);
-    return xcmg_check_ray(&task->qp, method->product, step_energy, progress.norm);
+    const xcmg_status verdict = xcmg_check_ray(qp, step, step_energy, progress.norm);
+    return verdict == XCMG_UNBOUNDED && !is_feasible(qp, method->values) ? XCMG_OK : verdict;
 }
 
 static xcmg_status iterate(qr_pgs *method, xcmg_task *task, double *x)
@@ -140,18 +145,16 @@ static xcmg_status iterate(qr_pgs *method, xcmg_task *task, double *x)
     double correction, smallest = INFINITY;
     for (int idle = 0; idle < PATIENCE;) {
         XCMG_TRY(xcmg_task_may_iterate(task));
-        xcmg_vector_copy(xcmg_blocks_size(&method->A), method->x, method->step,
-                         task->settings.threads);
-        XCMG_TRY(run_cycle(method, task, &coarse_memory));
+        xcmg_vector_copy(xcmg_blocks_size(task->qp.A), x, method->step, task->settings.threads);
+        XCMG_TRY(run_cycle(method, task, &coarse_memory, x));
         XCMG_TRY(conclude_cycle(method, task, x, &correction));
         if (xcmg_task_has_settled(task))
             return XCMG_OK;
         idle = correction < 0.999 * smallest ? 0 : idle + 1;
         smallest = fmin(smallest, correction);
     }
-    return XCMG_FAIL(XCMG_INACCURATE,
-                     "the corrections of qr-pgs have stopped falling; the rows of B may be too "
-                     "strongly coupled for it, or the problem may have no solution");
+    return XCMG_FAIL(XCMG_INACCURATE, "the corrections of qr-pgs have stopped falling; %s",
+                     likely_causes);
 }
 
 /* Away from the minimiser a force may pull towards the bound that its row is not at. */
@@ -172,15 +175,15 @@ static xcmg_status recover_multipliers(qr_pgs *method, const xcmg_task *task, co
     double *forces;
     XCMG_NEW(&scratch, rows, method->basis.qr.rank);
     XCMG_NEW(&scratch, forces, method->basis.qr.rank);
-    for (int32_t i = 0; i < method->sweep.count; i++)
+    for (int32_t i = 0; i < method->basis.qr.rank; i++)
         if (method->sweep.active[i] >= 0)
             rows[count++] = method->sweep.active[i];
     xcmg_csr active;
     xcmg_givens qr;
     XCMG_TRY(xcmg_csr_select_rows(&scratch, qp->B, count, rows, &active));
     XCMG_TRY(xcmg_givens_factorise(&scratch, &active, NULL, INT64_MAX, &qr));
-    xcmg_blocks_residual(qp->A, qp->b, x, method->product, task->settings.threads);
-    xcmg_givens_split(&qr, method->product, forces);
+    xcmg_blocks_residual(qp->A, qp->b, x, method->step, task->settings.threads);
+    xcmg_givens_split(&qr, method->step, forces);
     xcmg_vector_zero(qp->B->rows, multipliers, 1);
     for (int32_t k = 0; k < count; k++)
         if (!has_wrong_sign(qp, rows[k], xcmg_csr_row_dot(qp->B, rows[k], x), forces[k]))
@@ -188,13 +191,22 @@ static xcmg_status recover_multipliers(qr_pgs *method, const xcmg_task *task, co
     return XCMG_OK;
 }
 
+/* The largest displacement that the start, a load or a bound calls for by itself. */
+static double natural_length(const xcmg_qp *qp, const double *x)
+{
+    double length = 0;
+    for (int32_t j = 0; j < xcmg_blocks_size(qp->A); j++)
+        length = fmax(length, fabs(x[j]) + fabs(qp->b[j]) / qp->diagonal[j]);
+    for (int32_t i = 0; i < qp->B->rows; i++)
+        length = fmax(length, fabs(xcmg_excess(0, qp->lower[i], qp->upper[i])));
+    return length;
+}
+
 static xcmg_status solve(void *state, xcmg_task *task, double *x, double *multipliers)
 {
     qr_pgs *method = state;
-    const int threads = task->settings.threads;
-    xcmg_blocks_multiply(&method->basis.inverse, task->qp.b, method->b, threads);
-    xcmg_blocks_multiply(&method->basis.inverse, x, method->x, threads);
     method->fixed_count = -1;
+    method->reach = 1e11 * natural_length(&task->qp, x);
     task->counts.dependent_rows = task->qp.B->rows - method->basis.qr.rank;
     const xcmg_status status = iterate(method, task, x);
     if (status != XCMG_OUT_OF_MEMORY && method->fixed_count >= 0)

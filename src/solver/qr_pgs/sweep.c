@@ -1,127 +1,165 @@
 #include "solver/qr_pgs/sweep.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "sparse/accumulator.h"
+#include "sparse/galerkin.h"
 #include "sparse/ordering/graph.h"
 
-/* Sets `place` to each local unknown's place in the sweep. */
-static void order_unknowns(const xcmg_basis *basis, int32_t *place, xcmg_projected_sweep *sweep)
-{
-    int32_t placed = 0;
-    xcmg_fill_indices(place, sweep->count, -1);
-    for (int32_t k = 0; k < basis->qr.R.rows; k++)
-        if (basis->qr.pivot[k] >= 0)
-            place[basis->qr.pivot[k]] = placed++;
-    for (int32_t u = 0; u < sweep->count; u++) {
-        place[u] = place[u] < 0 ? placed++ : place[u];
-        sweep->unknown[place[u]] = xcmg_basis_unknown(basis, u);
-    }
-}
-
-/* Cuts the round-off from the end of each row of R', and gives the row to its last pivot. */
-static void attach_rows(const xcmg_basis *basis, const int32_t *place, xcmg_projected_sweep *sweep)
-{
-    xcmg_csr *rows = &sweep->rows;
-    int64_t used = 0, first = 0;
-    xcmg_fill_indices(sweep->first_row, sweep->count, -1);
-    for (int32_t k = 0; k < rows->rows; k++) {
-        int64_t end = rows->start[k + 1];
-        while (end > first && fabs(rows->value[end - 1]) < XCMG_DEPENDENT_DISTANCE)
-            end--;
-        if (end > first) {
-            int32_t *head = &sweep->first_row[place[basis->qr.pivot[rows->column[end - 1]]]];
-            sweep->next_row[k] = *head;
-            *head = k;
-        }
-        for (int64_t e = first; e < end; e++) {
-            rows->column[used] = xcmg_basis_unknown(basis, basis->qr.pivot[rows->column[e]]);
-            rows->value[used++] = rows->value[e];
-        }
-        first = rows->start[k + 1];
-        rows->start[k + 1] = used;
-    }
-}
-
-xcmg_status xcmg_projected_sweep_create(xcmg_pool *pool, const xcmg_basis *basis,
-                                        const xcmg_blocks *A, int threads,
-                                        xcmg_projected_sweep *sweep)
+/* Gives each row of B to the last pivot at which its entry of R is more than round-off. */
+static xcmg_status attach_rows(xcmg_projected_sweep *sweep)
 {
     XCMG_SCRATCH(scratch);
-    int32_t *place;
+    const xcmg_givens *qr = &sweep->basis->qr;
+    int32_t *last;
+    XCMG_NEW(&scratch, last, qr->R.rows);
+    for (int32_t k = 0, pivot = 0; k < qr->R.rows; pivot += qr->pivot[k++] >= 0)
+        for (int64_t e = qr->R.start[k]; e < qr->R.start[k + 1]; e++)
+            if (fabs(qr->R.value[e]) >= XCMG_DEPENDENT_DISTANCE) {
+                last[qr->order[qr->R.column[e]]] = pivot;
+                sweep->slope[qr->order[qr->R.column[e]]] = qr->R.value[e];
+            }
+    xcmg_fill_indices(sweep->first_row, qr->rank, -1);
+    for (int32_t row = 0; row < qr->R.rows; row++)
+        if (sweep->slope[row] != 0) {
+            sweep->next_row[row] = sweep->first_row[last[row]];
+            sweep->first_row[last[row]] = row;
+        }
+    return XCMG_OK;
+}
+
+typedef struct {
+    const xcmg_blocks *A;
+    const bool *touched;
+} touched_part;
+
+static xcmg_status add_touched_rows(void *context, int32_t first, int32_t end,
+                                    xcmg_builder *builder)
+{
+    const touched_part *part = context;
+    const int area = part->A->block * part->A->block;
+    XCMG_SCRATCH(scratch);
+    xcmg_accumulator sum;
+    XCMG_TRY(xcmg_accumulator_create(&scratch, part->A->columns, area, &sum));
+    for (int32_t node = first; node < end; node++) {
+        const xcmg_row row = xcmg_blocks_row(part->A, node);
+        XCMG_TRY(xcmg_accumulator_reserve(&sum, row.count));
+        for (int64_t k = 0; part->touched[node] && k < row.count; k++)
+            if (part->touched[row.base + row.offset[k]])
+                memcpy(xcmg_accumulator_at(&sum, row.base + row.offset[k], area),
+                       row.value + k * area, (size_t)area * sizeof(double));
+        XCMG_TRY(xcmg_accumulator_emit(&sum, builder));
+    }
+    return XCMG_OK;
+}
+
+/* y += factor times a row of the matrix */
+static void add_multiple(const xcmg_csr *matrix, int32_t row, double factor, double *y)
+{
+    for (int64_t k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+        y[matrix->column[k]] += factor * matrix->value[k];
+}
+
+/* A stiffness within round-off of zero is zero. */
+static void measure_stiffness(xcmg_projected_sweep *sweep, const double *diagonal)
+{
+    const xcmg_csr *vectors = &sweep->basis->vectors;
+    for (int32_t i = 0; i < vectors->rows; i++) {
+        double scale = 0;
+        add_multiple(vectors, i, 1, sweep->residual);
+        const double stiffness = xcmg_csr_row_dot(&sweep->forces, i, sweep->residual);
+        for (int64_t k = vectors->start[i]; k < vectors->start[i + 1]; k++) {
+            scale += diagonal[vectors->column[k]] * vectors->value[k] * vectors->value[k];
+            sweep->residual[vectors->column[k]] = 0;
+        }
+        sweep->stiffness[i] = stiffness > 1e-13 * scale ? stiffness : 0;
+    }
+}
+
+xcmg_status xcmg_projected_sweep_create(xcmg_pool *pool, const xcmg_basis *basis, const xcmg_qp *qp,
+                                        int threads, xcmg_projected_sweep *sweep)
+{
+    XCMG_SCRATCH(scratch);
+    const xcmg_blocks *A = qp->A;
     bool *touched;
-    *sweep =
-        (xcmg_projected_sweep){.count = basis->reflections.rows.columns, .A = A, .qr = &basis->qr};
-    XCMG_NEW(&scratch, place, sweep->count);
+    *sweep = (xcmg_projected_sweep){.basis = basis};
     XCMG_NEW(&scratch, touched, A->rows);
-    XCMG_NEW(pool, sweep->unknown, sweep->count);
-    XCMG_NEW(pool, sweep->active, sweep->count);
-    XCMG_NEW(pool, sweep->first_row, sweep->count);
-    XCMG_NEW(pool, sweep->next_row, basis->qr.R.rows);
-    XCMG_TRY(xcmg_csr_transpose(pool, &basis->qr.R, &sweep->rows));
-    order_unknowns(basis, place, sweep);
-    attach_rows(basis, place, sweep);
+    XCMG_NEW(pool, sweep->stiffness, basis->vectors.rows);
+    XCMG_NEW(pool, sweep->residual, xcmg_blocks_size(A));
+    XCMG_NEW(pool, sweep->active, basis->qr.rank);
+    XCMG_NEW(pool, sweep->first_row, basis->qr.rank);
+    XCMG_NEW(pool, sweep->next_row, qp->B->rows);
+    XCMG_NEW(pool, sweep->slope, qp->B->rows);
+    XCMG_TRY(attach_rows(sweep));
     for (int32_t p = 0; p < basis->reflections.count; p++)
         touched[basis->reflections.node[p]] = true;
+    const xcmg_blocks_shape shape = {A->block, A->rows, A->columns, 1, NULL};
+    xcmg_blocks near;
+    XCMG_TRY(
+        xcmg_blocks_build(&scratch, shape, add_touched_rows, &(touched_part){A, touched}, &near));
+    XCMG_TRY(xcmg_restrict_rows(pool, &basis->vectors, &near, threads, &sweep->forces));
+    measure_stiffness(sweep, qp->diagonal);
     return xcmg_smoother_create(pool, A, touched, threads, &sweep->elsewhere);
 }
 
-/* Element u of A x. The rows are long, so two blocks at a time are summed side by side. */
-XCMG_BLOCK_KERNEL double row_product(int block, const xcmg_blocks *A, int32_t u, const double *x)
+static void compute_residual(const xcmg_projected_sweep *sweep, const xcmg_qp *qp, const double *x)
 {
-    const xcmg_row row = xcmg_blocks_row(A, u / block);
-    const double *line = row.value + u % block * block, *from = x + (int64_t)row.base * block;
-    double even[XCMG_MAX_BLOCK] = {0}, odd[XCMG_MAX_BLOCK] = {0}, sum = 0;
-    for (int64_t k = row.count % 2; k < row.count; k += 2)
-        for (int c = 0; c < block; c++) {
-            even[c] += line[k * block * block + c] * from[row.offset[k] * block + c];
-            odd[c] += line[(k + 1) * block * block + c] * from[row.offset[k + 1] * block + c];
-        }
-    for (int c = 0; c < block; c++)
-        sum += even[c] + odd[c] + (row.count % 2 ? line[c] * from[c] : 0);
-    return sum;
+    const int64_t block = qp->A->block;
+    for (int32_t local = 0; local < sweep->basis->vectors.rows; local++) {
+        const int32_t u = xcmg_basis_unknown(sweep->basis, local);
+        const xcmg_row row = xcmg_blocks_row(qp->A, u / qp->A->block);
+        const double *line = row.value + u % block * block;
+        double residual = qp->b[u];
+        for (int64_t k = 0; k < row.count; k++)
+            for (int64_t c = 0; c < block; c++)
+                residual -= line[k * block * block + c] * x[(row.base + row.offset[k]) * block + c];
+        sweep->residual[u] = residual;
+    }
 }
 
-/* The value of unknown u that minimises J, which is infinite if J is linear in it. */
-static double unconstrained_value(const xcmg_blocks *A, int32_t u, const double *b, const double *x)
+/* The step along vector i that minimises J, which is infinite if J is linear along it. */
+static double free_step(const xcmg_projected_sweep *sweep, int32_t i)
 {
-    const double residual = b[u] - XCMG_FOR_BLOCK(A->block, row_product, A, u, x);
-    const double *own = xcmg_blocks_find(A, u / A->block, u / A->block);
-    const double diagonal = own ? own[u % A->block * (A->block + 1)] : 0;
-    if (diagonal > 0)
-        return x[u] + residual / diagonal;
-    return residual == 0 ? x[u] : copysign(INFINITY, residual);
+    const double force = xcmg_csr_row_dot(&sweep->basis->vectors, i, sweep->residual);
+    if (sweep->stiffness[i] > 0)
+        return force / sweep->stiffness[i];
+    return force == 0 ? 0 : copysign(INFINITY, force);
 }
 
-/* Moves `*value` into the interval that position k allows. Returns whether it is at a bound. */
-static bool clamp(const xcmg_projected_sweep *sweep, const xcmg_qp *qp, int32_t k, const double *x,
-                  double *value)
+/* Moves the step into the interval of each row that bounds the pivot. A row is active if the step
+ * is at or beyond its bound. */
+static double clamp(xcmg_projected_sweep *sweep, const xcmg_qp *qp, int32_t pivot, const double *x,
+                    double step)
 {
-    const xcmg_csr *rows = &sweep->rows;
-    const int64_t last = rows->start[k + 1] - 1;
-    double earlier = 0;
-    for (int64_t e = rows->start[k]; e < last; e++)
-        earlier += rows->value[e] * x[rows->column[e]];
-    const double at_lower = (qp->lower[sweep->qr->order[k]] - earlier) / rows->value[last];
-    const double at_upper = (qp->upper[sweep->qr->order[k]] - earlier) / rows->value[last];
-    const double low = fmin(at_lower, at_upper), high = fmax(at_lower, at_upper);
-    const bool stopped = *value <= low || *value >= high;
-    *value = fmax(low, fmin(*value, high));
-    return stopped && isfinite(*value);
+    sweep->active[pivot] = -1;
+    for (int32_t row = sweep->first_row[pivot]; row >= 0; row = sweep->next_row[row]) {
+        const double value = xcmg_csr_row_dot(qp->B, row, x);
+        const double to_lower = (qp->lower[row] - value) / sweep->slope[row];
+        const double to_upper = (qp->upper[row] - value) / sweep->slope[row];
+        const double low = fmin(to_lower, to_upper), high = fmax(to_lower, to_upper);
+        const bool stopped = step <= low || step >= high;
+        step = fmax(low, fmin(step, high));
+        if (stopped && isfinite(step))
+            sweep->active[pivot] = row;
+    }
+    return step;
 }
 
-void xcmg_projected_sweep_run(xcmg_projected_sweep *sweep, const xcmg_qp *qp, int sweeps,
-                              const double *b, double *x)
+void xcmg_projected_sweep_run(xcmg_projected_sweep *sweep, const xcmg_qp *qp, int sweeps, double *x)
 {
+    const xcmg_basis *basis = sweep->basis;
     for (int pass = 0; pass < sweeps; pass++) {
-        for (int32_t i = 0; i < sweep->count; i++) {
-            double value = unconstrained_value(sweep->A, sweep->unknown[i], b, x);
-            sweep->active[i] = -1;
-            for (int32_t k = sweep->first_row[i]; k >= 0; k = sweep->next_row[k])
-                if (clamp(sweep, qp, k, x, &value))
-                    sweep->active[i] = sweep->qr->order[k];
-            if (isfinite(value))
-                x[sweep->unknown[i]] = value;
+        compute_residual(sweep, qp, x);
+        for (int32_t i = 0; i < basis->vectors.rows; i++) {
+            double step = free_step(sweep, i);
+            if (i < basis->qr.rank)
+                step = clamp(sweep, qp, i, x, step);
+            if (!isfinite(step))
+                continue;
+            add_multiple(&basis->vectors, i, step, x);
+            add_multiple(&sweep->forces, i, -step, sweep->residual);
         }
-        xcmg_smoother_sweep(sweep->elsewhere, XCMG_FORWARD, 1, b, x);
+        xcmg_smoother_sweep(sweep->elsewhere, XCMG_FORWARD, 1, qp->b, x);
     }
 }

@@ -2,114 +2,204 @@
 
 #include <math.h>
 
+#include "base/threads.h"
 #include "sparse/accumulator.h"
+#include "sparse/convert.h"
 #include "sparse/galerkin.h"
+#include "sparse/vector.h"
 
-/* Entries below this share of their row are left out. That can change the rate of the cycles, but
- * not their limit. Its square must pass for a zero pivot, so that rigid motions stay singular. */
-static const double negligible = 1e-9;
+/* Shares of the untruncated diagonal. Entries below the first are round-off. An unknown that keeps
+ * less than the second is truncated away, and gets its old diagonal so that no sweep divides by
+ * round-off. */
+static const double round_off = 1e-15, vanished = 1e-10;
+
+/* The term left' right. */
+typedef struct {
+    xcmg_csr left_transposed;
+    const xcmg_csr *right;
+} term;
 
 typedef struct {
-    const xcmg_blocks *T;
-    xcmg_csr shares;     /* F' */
-    xcmg_csr components; /* F T */
-} factors;
+    const xcmg_blocks *coarse;
+    double *root; /* of the diagonal of `coarse` */
+    term terms[2];
+} low_rank_change;
 
-static xcmg_status fixed_columns(xcmg_pool *pool, const xcmg_blocks *inverse, int32_t count,
-                                 const int32_t *fixed, xcmg_csr *F)
+/* result = first + factor shares second, where `first` may be NULL for zero. */
+typedef struct {
+    const xcmg_csr *first, *shares, *second;
+    double factor;
+} combination;
+
+XCMG_BLOCK_KERNEL void scatter(int block, xcmg_accumulator *sum, int line, double factor,
+                               const xcmg_csr *matrix, int32_t row)
 {
-    const int block = inverse->block;
-    int64_t used = 0;
-    for (int32_t i = 0; i < count; i++)
-        used += (int64_t)xcmg_blocks_row(inverse, fixed[i] / block).count * block;
-    XCMG_TRY(xcmg_csr_create(pool, count, xcmg_blocks_size(inverse), used, F));
-    used = 0;
-    for (int32_t i = 0; i < count; i++) {
-        const xcmg_row row = xcmg_blocks_row(inverse, fixed[i] / block);
-        for (int64_t k = 0; k < row.count; k++)
-            for (int c = 0; c < block; c++) {
-                F->column[used] = (row.base + row.offset[k]) * block + c;
-                F->value[used] = row.value[(k * block + fixed[i] % block) * block + c];
-                used += fabs(F->value[used]) > 0.01 * negligible;
-            }
-        F->start[i + 1] = used;
+    xcmg_accumulator local = *sum; /* can stay in registers */
+    for (int64_t e = matrix->start[row], end = matrix->start[row + 1]; e < end; e++) {
+        const int32_t column = matrix->column[e];
+        xcmg_accumulator_at(&local, column / block, block * block)[line * block + column % block] +=
+            factor * matrix->value[e];
+    }
+    sum->count = local.count;
+}
+
+/* Adds a multiple of a matrix's row to line `line` of a block row. */
+static xcmg_status add_to_line(xcmg_accumulator *sum, int block, int line, double factor,
+                               const xcmg_csr *matrix, int32_t row)
+{
+    XCMG_TRY(xcmg_accumulator_reserve(sum, matrix->start[row + 1] - matrix->start[row]));
+    XCMG_FOR_BLOCK(block, scatter, sum, line, factor, matrix, row);
+    return XCMG_OK;
+}
+
+/* The same for row `row` of the product of two matrices. */
+static xcmg_status add_product(xcmg_accumulator *sum, int block, int line, double factor,
+                               const xcmg_csr *left, int32_t row, const xcmg_csr *right)
+{
+    for (int64_t k = left->start[row]; k < left->start[row + 1]; k++)
+        XCMG_TRY(add_to_line(sum, block, line, factor * left->value[k], right, left->column[k]));
+    return XCMG_OK;
+}
+
+static xcmg_status add_combined_rows(void *context, int32_t first, int32_t end,
+                                     xcmg_builder *builder)
+{
+    const combination *of = context;
+    XCMG_SCRATCH(scratch);
+    xcmg_accumulator sum;
+    XCMG_TRY(xcmg_accumulator_create(&scratch, of->second->columns, 1, &sum));
+    for (int32_t i = first; i < end; i++) {
+        if (of->first)
+            XCMG_TRY(add_to_line(&sum, 1, 0, 1, of->first, i));
+        XCMG_TRY(add_product(&sum, 1, 0, of->factor, of->shares, i, of->second));
+        XCMG_TRY(xcmg_accumulator_emit(&sum, builder));
     }
     return XCMG_OK;
 }
 
-static bool is_affected(const factors *source, int32_t node)
+static xcmg_status combine(xcmg_pool *pool, combination of, int threads, xcmg_csr *result)
 {
-    const int64_t *start = source->shares.start + (int64_t)node * source->T->block;
-    return start[source->T->block] > start[0];
+    XCMG_SCRATCH(scratch);
+    const int32_t rows = of.shares->rows;
+    const xcmg_blocks_shape shape = {1, rows, of.second->columns,
+                                     xcmg_threads_for(threads, 8 * of.shares->start[rows]), NULL};
+    xcmg_blocks built;
+    XCMG_TRY(xcmg_blocks_build(&scratch, shape, add_combined_rows, &of, &built));
+    return xcmg_blocks_to_csr(pool, &built, result);
 }
 
-/* Subtracts row `unknown` of F'(F T) from its line of the block row. */
-static xcmg_status subtract_fixed(const factors *source, int32_t unknown, xcmg_accumulator *sum)
+static bool is_changed(const low_rank_change *change, int32_t node)
 {
-    const xcmg_csr *shares = &source->shares, *components = &source->components;
-    const int block = source->T->block;
-    for (int64_t k = shares->start[unknown]; k < shares->start[unknown + 1]; k++) {
-        const int64_t *range = components->start + shares->column[k];
-        XCMG_TRY(xcmg_accumulator_reserve(sum, range[1] - range[0]));
-        for (int64_t e = range[0]; e < range[1]; e++) {
-            double *to = xcmg_accumulator_at(sum, components->column[e] / block, sum->area);
-            to[unknown % block * block + components->column[e] % block] -=
-                shares->value[k] * components->value[e];
+    const int64_t block = change->coarse->block;
+    const int64_t *W = change->terms[0].left_transposed.start + node * block;
+    const int64_t *Z = change->terms[1].left_transposed.start + node * block;
+    return W[block] > W[0] || Z[block] > Z[0];
+}
+
+static void tidy(const low_rank_change *change, int32_t node, xcmg_accumulator *sum)
+{
+    const int block = change->coarse->block;
+    for (int64_t k = 0; k < sum->count; k++)
+        for (int e = 0; e < sum->area; e++) {
+            const int32_t i = node * block + e / block, j = sum->column[k] * block + e % block;
+            const double scale = change->root[i] * change->root[j];
+            double *value = &sum->value[k * sum->area + e];
+            if (fabs(*value) < (i == j ? vanished : round_off) * scale)
+                *value = i == j ? scale : 0;
         }
-    }
-    return XCMG_OK;
+    xcmg_accumulator_drop_zeros(sum);
 }
 
-static xcmg_status add_row(const factors *source, int32_t node, xcmg_accumulator *sum,
-                           xcmg_builder *builder)
+static xcmg_status add_changed_row(const low_rank_change *change, int32_t node,
+                                   xcmg_accumulator *sum, xcmg_builder *builder)
 {
-    const xcmg_row row = xcmg_blocks_row(source->T, node);
-    double largest = 0;
+    const int block = change->coarse->block;
+    const xcmg_row row = xcmg_blocks_row(change->coarse, node);
     XCMG_TRY(xcmg_accumulator_reserve(sum, row.count));
     for (int64_t k = 0; k < row.count; k++) {
         double *to = xcmg_accumulator_at(sum, row.base + row.offset[k], sum->area);
-        for (int e = 0; e < sum->area; e++) {
+        for (int e = 0; e < sum->area; e++)
             to[e] = row.value[k * sum->area + e];
-            largest = fmax(largest, fabs(to[e]));
-        }
     }
-    for (int r = 0; r < source->T->block; r++)
-        XCMG_TRY(subtract_fixed(source, node * source->T->block + r, sum));
-    for (int64_t e = 0; e < (int64_t)sum->count * sum->area; e++)
-        sum->value[e] = fabs(sum->value[e]) > negligible * largest ? sum->value[e] : 0;
-    xcmg_accumulator_drop_zeros(sum);
+    for (int line = 0; line < block; line++)
+        for (const term *at = change->terms; at < change->terms + 2; at++)
+            XCMG_TRY(add_product(sum, block, line, -1, &at->left_transposed, node * block + line,
+                                 at->right));
+    tidy(change, node, sum);
     return xcmg_accumulator_emit(sum, builder);
 }
 
 static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
 {
-    const factors *source = context;
-    const xcmg_blocks *T = source->T;
+    const low_rank_change *change = context;
+    const xcmg_blocks *coarse = change->coarse;
     XCMG_SCRATCH(scratch);
     xcmg_accumulator sum;
-    XCMG_TRY(xcmg_accumulator_create(&scratch, T->columns, T->block * T->block, &sum));
+    XCMG_TRY(
+        xcmg_accumulator_create(&scratch, coarse->columns, coarse->block * coarse->block, &sum));
     for (int32_t node = first; node < end; node++) {
-        const xcmg_placement *here = &T->placement[node];
-        if (node >= first + 2 && here->stencil == here[-2].stencil && !is_affected(source, node) &&
-            !is_affected(source, node - 2))
-            xcmg_builder_repeat(builder, 1, 2, here->base - here[-2].base);
+        if (node > first && xcmg_blocks_repeats(coarse, node, node - 1, 1) &&
+            !is_changed(change, node) && !is_changed(change, node - 1))
+            xcmg_builder_repeat(builder, 1, 1, 1);
         else
-            XCMG_TRY(add_row(source, node, &sum, builder));
+            XCMG_TRY(add_changed_row(change, node, &sum, builder));
     }
     return XCMG_OK;
 }
 
-xcmg_status xcmg_truncate(xcmg_pool *pool, const xcmg_basis *basis, int32_t count,
-                          const int32_t *fixed, const xcmg_blocks *T, int threads,
+/* Leaves out what is below `share` of the largest entry in its row. */
+static void thin_out(xcmg_csr *matrix, double share)
+{
+    int64_t used = 0;
+    for (int64_t i = 0, first = 0; i < matrix->rows; i++) {
+        const int64_t end = matrix->start[i + 1];
+        const double least =
+            share * xcmg_vector_largest((int32_t)(end - first), matrix->value + first, 1);
+        for (; first < end; first++) {
+            matrix->column[used] = matrix->column[first];
+            matrix->value[used] = matrix->value[first];
+            used += fabs(matrix->value[used]) > least;
+        }
+        matrix->start[i + 1] = used;
+    }
+}
+
+/* The formula holds for any W, so thinning W changes only the prolongation, and energies by the
+ * square of the share. That must pass for a zero pivot, for rigid motions to stay singular. */
+static xcmg_status form_factors(xcmg_pool *pool, const xcmg_csr *F, const xcmg_blocks *A,
+                                const xcmg_blocks *T, int threads, xcmg_csr *W, xcmg_csr *Z)
+{
+    xcmg_csr FA, FAT, F_transposed, FAF;
+    XCMG_TRY(xcmg_restrict_rows(pool, F, A, threads, &FA));
+    XCMG_TRY(xcmg_csr_transpose(pool, F, &F_transposed));
+    XCMG_TRY(combine(pool, (combination){NULL, &FA, &F_transposed, 1}, threads, &FAF));
+    *W = *F;
+    FAT = FA;
+    if (T) {
+        XCMG_TRY(xcmg_restrict_rows(pool, F, T, threads, W));
+        XCMG_TRY(xcmg_restrict_rows(pool, &FA, T, threads, &FAT));
+        thin_out(W, 1e-9);
+    }
+    XCMG_TRY(combine(pool, (combination){&FAT, &FAF, W, -0.5}, threads, Z));
+    thin_out(Z, round_off);
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_truncate(xcmg_pool *pool, const xcmg_csr *F, const xcmg_blocks *A,
+                          const xcmg_blocks *T, const xcmg_blocks *coarse, int threads,
                           xcmg_blocks *truncated)
 {
     XCMG_SCRATCH(scratch);
-    xcmg_csr F;
-    factors source = {.T = T};
-    XCMG_TRY(fixed_columns(&scratch, &basis->inverse, count, fixed, &F));
-    XCMG_TRY(xcmg_csr_transpose(&scratch, &F, &source.shares));
-    XCMG_TRY(xcmg_restrict_rows(&scratch, &F, T, threads, &source.components));
-    const xcmg_blocks_shape shape = {T->block, T->rows, T->columns, xcmg_blocks_threads(T, threads),
-                                     NULL};
-    return xcmg_blocks_build(pool, shape, add_rows, &source, truncated);
+    xcmg_csr W, Z;
+    low_rank_change change = {.coarse = coarse, .terms = {{.right = &Z}, {.right = &W}}};
+    XCMG_TRY(form_factors(&scratch, F, A, T, threads, &W, &Z));
+    XCMG_TRY(xcmg_csr_transpose(&scratch, &W, &change.terms[0].left_transposed));
+    XCMG_TRY(xcmg_csr_transpose(&scratch, &Z, &change.terms[1].left_transposed));
+    XCMG_NEW(&scratch, change.root, xcmg_blocks_size(coarse));
+    xcmg_blocks_diagonal(coarse, change.root);
+    for (int32_t i = 0; i < xcmg_blocks_size(coarse); i++)
+        change.root[i] = sqrt(fabs(change.root[i]));
+    const xcmg_blocks_shape shape = {coarse->block, coarse->rows, coarse->columns,
+                                     xcmg_blocks_threads(coarse, threads), NULL};
+    return xcmg_blocks_build(pool, shape, add_rows, &change, truncated);
 }

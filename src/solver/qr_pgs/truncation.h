@@ -1,16 +1,18 @@
-/* Truncation in the problem's own basis.
+/* The first coarse matrix of the truncated problem.
  *
- * Clearing the fixed rows of V'T and turning back gives P T, with P = I - F'F and the fixed columns
- * of V as the rows of F. So (PT)' A (PT) is the Galerkin matrix of the truncated V'AV, at the price
- * of products with the narrow A and with the fixed columns alone. */
+ * Let the rows of F be the active columns of V. Clearing the active rows of V'T and turning back
+ * gives the prolongation T - F'W, with W = F T. Its Galerkin matrix differs from T'AT by a term of
+ * low rank, which is far cheaper than a product with the truncated V'AV:
+ *
+ *   (T - F'W)' A (T - F'W) = T'AT - W'Z - Z'W,   Z = F A T - (F A F') W / 2. */
 #ifndef XCMG_SOLVER_QR_PGS_TRUNCATION_H
 #define XCMG_SOLVER_QR_PGS_TRUNCATION_H
 
-#include "solver/qr_pgs/basis.h"
+#include "sparse/blocks.h"
 
-/* truncated = P T */
-xcmg_status xcmg_truncate(xcmg_pool *pool, const xcmg_basis *basis, int32_t count,
-                          const int32_t *fixed, const xcmg_blocks *T, int threads,
+/* `coarse` is T'AT. A NULL T is the identity. */
+xcmg_status xcmg_truncate(xcmg_pool *pool, const xcmg_csr *F, const xcmg_blocks *A,
+                          const xcmg_blocks *T, const xcmg_blocks *coarse, int threads,
                           xcmg_blocks *truncated);
 
 #endif
