@@ -7,12 +7,12 @@
 const example *example_at(int index)
 {
     static const example examples[EXAMPLES] = {
-        {"disc", "signorini-disc", NULL, {0, 1}},
-        {"wavy", "signorini-wavy", NULL, {0, 1}},
-        {"circle, E2 = 10", "inclusion-circle", "young2=10", {0.5, 0.5}},
-        {"circle, E2 = 50", "inclusion-circle", "young2=50", {0.5, 0.5}},
-        {"ellipse, E2 = 10", "inclusion-ellipse", "young2=10", {0.5, 0.5}},
-        {"ellipse, E2 = 50", "inclusion-ellipse", "young2=50", {0.5, 0.5}}};
+        {"disc", "signorini-disc", NULL, {0, 1}, -1},
+        {"wavy", "signorini-wavy", NULL, {0, 1}, -1},
+        {"circle, E2 = 10", "inclusion-circle", "young2=10", {0.5, 0.5}, 1},
+        {"circle, E2 = 50", "inclusion-circle", "young2=50", {0.5, 0.5}, 1},
+        {"ellipse, E2 = 10", "inclusion-ellipse", "young2=10", {0.5, 0.5}, 1},
+        {"ellipse, E2 = 50", "inclusion-ellipse", "young2=50", {0.5, 0.5}, 1}};
     return &examples[index];
 }
 

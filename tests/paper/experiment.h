@@ -28,6 +28,7 @@ typedef struct {
     const char *label, *name;
     const char *parameter; /* or NULL */
     double centre[2];
+    double facing; /* 1 if the peak pressure is above the centre, -1 if below */
 } example;
 
 const example *example_at(int index);

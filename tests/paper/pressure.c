@@ -13,10 +13,10 @@ static int by_angle(const void *first, const void *second)
     return (a > b) - (a < b);
 }
 
-/* Draws the lower half of the contact surface, as far as it is pressed, against the angle from the
- * downward direction. */
+/* Draws the half of the contact surface that has the peak, as far as it is pressed, against the
+ * angle from the vertical. */
 static void add_profile(chart *panel, const char *label, const experiment *trial,
-                        const double *centre)
+                        const example *chosen)
 {
     xcmg_results *results = experiment_results(trial);
     xcmg_mesh *mesh;
@@ -26,8 +26,9 @@ static void add_profile(chart *panel, const char *label, const experiment *trial
     const double *pressure = xcmg_mesh_field(mesh, XCMG_FIELD_PRESSURE);
     double *pairs = new_vector(2 * count), low = 90, high = -90;
     for (int64_t k = 0; k < count; k++) {
-        pairs[2 * k] =
-            atan2(position[2 * k] - centre[0], centre[1] - position[2 * k + 1]) * 180 / M_PI;
+        pairs[2 * k] = atan2(position[2 * k] - chosen->centre[0],
+                             chosen->facing * (position[2 * k + 1] - chosen->centre[1])) *
+                       180 / M_PI;
         pairs[2 * k + 1] = pressure[k];
         if (pressure[k] > 0 && fabs(pairs[2 * k]) < 90) {
             low = fmin(low, pairs[2 * k]);
@@ -57,13 +58,13 @@ void study_pressure(const study_plan *plan)
         const example *chosen = example_at(shown[k]);
         (void)snprintf(titles[k], sizeof titles[k], "%s, level %d", chosen->label, level);
         panels[k] = (chart){.title = titles[k],
-                            .x_label = "angle from the bottom, in degrees",
+                            .x_label = "angle from the vertical, in degrees",
                             .y_label = "contact pressure"};
         experiment trial = experiment_create(shown[k], level);
         experiment_solve(&trial, "qr-pgs", "W");
-        add_profile(&panels[k], "qr-pgs", &trial, chosen->centre);
+        add_profile(&panels[k], "qr-pgs", &trial, chosen);
         experiment_solve(&trial, "multigrid", "auto");
-        add_profile(&panels[k], "minimiser", &trial, chosen->centre);
+        add_profile(&panels[k], "minimiser", &trial, chosen);
         experiment_destroy(&trial);
     }
     chart_write(plan->folder, "paper-pressure.svg", 4, panels);

@@ -1,7 +1,7 @@
 # The study of Kothari and Krause, beside their published figures. See docs/paper.md.
 
 LEVELS ?= 5
-BASELINE_LEVELS ?= 4
+BASELINE_LEVELS ?= 3
 PAPER = $(BUILD)/paper
 
 .PHONY: paper paper-page
