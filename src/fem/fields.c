@@ -10,10 +10,11 @@ void xcmg_results_displacement(const xcmg_results *results, const int32_t *node,
     const xcmg_grid *grid = &results->assembly->geometry.grid;
     double shape[XCMG_CORNERS];
     xcmg_shape_values(local, shape);
-    displacement[0] = displacement[1] = displacement[2] = 0;
-    for (int corner = 0; corner < grid->corners; corner++)
-        for (int axis = 0; axis < grid->dimension; axis++)
+    for (int axis = 0; axis < 3; axis++) {
+        displacement[axis] = 0;
+        for (int corner = 0; axis < grid->dimension && corner < grid->corners; corner++)
             displacement[axis] += shape[corner] * results->x[grid->dimension * node[corner] + axis];
+    }
 }
 
 /* The displacement is linear along each axis, so its slope is the difference across the cell. */

@@ -75,7 +75,7 @@ static void cut_cell(const xcmg_grid *grid, const double *value, xcmg_cut_cell *
         cell->value[corner] = value[xcmg_grid_offset(grid, node)];
         xcmg_level_set_rise(grid, value, node, cell->rise[corner]);
     }
-    cell->kinked = xcmg_level_set_has_kink(grid, value, cell->index);
+    cell->doubt = xcmg_level_set_doubt(grid, value, cell->index);
     xcmg_moments_cut(grid->dimension, cell->value, &cell->moments);
 }
 

@@ -9,9 +9,10 @@
 
 typedef struct {
     xcmg_index index;
-    bool kinked; /* the level set is not smooth here */
+
     double value[XCMG_CORNERS];
     double rise[XCMG_CORNERS][3]; /* the level set's gradient in local coordinates */
+    double doubt;                 /* its relative error; infinite at a kink */
     xcmg_moments moments;
 } xcmg_cut_cell;
 

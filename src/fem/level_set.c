@@ -137,29 +137,44 @@ void xcmg_level_set_rise(const xcmg_grid *grid, const double *value, xcmg_index 
         rise[axis] = difference(here, stride, node.at[axis], grid->cells[axis]);
 }
 
-/* Along a smooth function the second differences at the two ends of an edge are alike, or small. */
-static bool edge_has_kink(const double *start, int64_t stride, double rise)
+static int32_t clamp(int32_t value, int32_t low, int32_t high)
 {
-    const double before = start[-stride] - 2 * start[0] + start[stride];
-    const double after = start[0] - 2 * start[stride] + start[2 * stride];
-    const double change = fabs(after - before);
-    return change > 0.02 * rise && change > 0.7 * fabs(before) && change > 0.7 * fabs(after);
+    return value < low ? low : value > high ? high : value;
 }
 
-bool xcmg_level_set_has_kink(const xcmg_grid *grid, const double *value, xcmg_index cell)
+/* The third difference along the edge from `here`, over `rise`. Unless it is small, it is infinite
+ * where it matches the second and the fourth differences, since only a kink does that. */
+static double third_difference(const double *here, int64_t stride, int32_t position, int32_t cells,
+                               double rise)
+{
+    double second[4];
+    for (int k = 0; k < 4; k++) {
+        const int32_t middle = clamp(clamp(position, 1, cells - 2) + k - 1, 1, cells - 1);
+        const double *at = here + (middle - position) * stride;
+        second[k] = at[-stride] - 2 * at[0] + at[stride];
+    }
+    const double third = fabs(second[2] - second[1]);
+    if (third <= 0.02 * rise)
+        return third / rise;
+    const double fourth = fmax(fabs(second[0] - 2 * second[1] + second[2]),
+                               fabs(second[1] - 2 * second[2] + second[3]));
+    const bool kink = third > 0.7 * fmax(fabs(second[1]), fabs(second[2])) && fourth > 0.7 * third;
+    return kink ? INFINITY : third / rise;
+}
+
+double xcmg_level_set_doubt(const xcmg_grid *grid, const double *value, xcmg_index cell)
 {
     const double *corner[XCMG_CORNERS];
-    double rise = 0;
+    double rise = 0, largest = 0;
     for (int k = 0; k < grid->corners; k++) {
         corner[k] = value + xcmg_grid_offset(grid, xcmg_corner(cell, k));
         rise = fmax(rise, fabs(*corner[k] - *corner[0]));
     }
     int64_t stride = 1;
-    for (int axis = 0; axis < grid->dimension; stride *= grid->nodes[axis++]) {
-        const int inward = (cell.at[axis] == 0) - (cell.at[axis] == grid->cells[axis] - 1);
+    for (int axis = 0; axis < grid->dimension; stride *= grid->nodes[axis++])
         for (int k = 0; k < grid->corners && grid->cells[axis] > 2; k++)
-            if (!xcmg_bit(k, axis) && edge_has_kink(corner[k] + inward * stride, stride, rise))
-                return true;
-    }
-    return false;
+            if (!xcmg_bit(k, axis))
+                largest = fmax(largest, third_difference(corner[k], stride, cell.at[axis],
+                                                         grid->cells[axis], rise));
+    return largest / 6;
 }

@@ -14,7 +14,8 @@ xcmg_status xcmg_level_set_sample(xcmg_pool *pool, const xcmg_grid *grid,
 /* The change per cell along each axis at a node, by differences of second order. */
 void xcmg_level_set_rise(const xcmg_grid *grid, const double *value, xcmg_index node, double *rise);
 
-/* Whether the level set has a kink in or beside a cell, as a minimum of two functions has. */
-bool xcmg_level_set_has_kink(const xcmg_grid *grid, const double *value, xcmg_index cell);
+/* The relative error of those differences in a cut cell. It is infinite in or beside a kink, such
+ * as a minimum of two functions has. */
+double xcmg_level_set_doubt(const xcmg_grid *grid, const double *value, xcmg_index cell);
 
 #endif

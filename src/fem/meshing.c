@@ -266,6 +266,7 @@ static xcmg_status create_mesh(const xcmg_results *results, int64_t number,
                   .results = results,
                   .geometry = &results->assembly->geometry};
     XCMG_NEW(&pool, job.mesh, 1);
+    XCMG_RESERVE(&scratch, job.origin, job.origin_capacity, 1);
     XCMG_TRY(fill(&job, number));
     xcmg_pool_adopt(&job.mesh->pool, &pool);
     *mesh = job.mesh;

@@ -97,6 +97,8 @@ static void survey_rows(const xcmg_motions *motions, xcmg_index (*box)[2])
                 box[island][0] = box[island][1] = link->at->index;
             }
             mobility->end_row = row + 1;
+            mobility->area += link->weight;
+            mobility->doubt += link->weight * link->at->doubt * link->at->doubt;
             include_node(link->at->index, box[island]);
         }
 }
@@ -250,7 +252,8 @@ xcmg_status xcmg_motions_find_sliding(xcmg_pool *pool, const xcmg_motions *motio
 
 double xcmg_motions_tolerance(const xcmg_motions *motions, int32_t island)
 {
-    const double ratio =
-        xcmg_largest_spacing(&motions->geometry->grid) / motions->island[island].radius;
-    return fmin(ratio * ratio, 0.02);
+    const xcmg_mobility *mobility = &motions->island[island];
+    const double ratio = xcmg_largest_spacing(&motions->geometry->grid) / mobility->radius;
+    const double doubt = mobility->area > 0 ? sqrt(mobility->doubt / mobility->area) : 0;
+    return fmin(fmax(ratio * ratio, doubt), 0.02);
 }

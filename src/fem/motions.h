@@ -12,7 +12,8 @@ enum {
 typedef struct {
     double centre[3], radius;
     int32_t first_row, end_row; /* these include all rows that touch the island */
-    int count;                  /* the motions that its supports allow */
+    double area, doubt; /* of those that do: the sum of the links' weights, also times doubt^2 */
+    int count;          /* the motions that its supports allow */
     double allowed[XCMG_MOTIONS][XCMG_MOTIONS];
 } xcmg_mobility;
 
@@ -59,7 +60,8 @@ xcmg_status xcmg_motions_find_free(xcmg_pool *pool, const xcmg_motions *motions,
 xcmg_status xcmg_motions_find_sliding(xcmg_pool *pool, const xcmg_motions *motions, int32_t island,
                                       xcmg_modes *modes);
 
-/* The error to expect in a normal, and in the balance of loads, from the grid's spacing. */
+/* The error to expect in a normal, and in the balance of loads, from the grid's spacing and the
+ * level set's third differences. */
 double xcmg_motions_tolerance(const xcmg_motions *motions, int32_t island);
 
 /* Turns the normals of contacts so that a motion which they resist only through that error, like

@@ -17,8 +17,9 @@ double xcmg_outward_normal(const xcmg_grid *grid, const double *rise, double *no
 }
 
 bool xcmg_patch_is_sharp(const xcmg_grid *grid, const xcmg_surface *surface,
-                         const xcmg_patch *patch, const xcmg_cut_cell *cell)
+                         const xcmg_patch *patch)
 {
+    const xcmg_cut_cell *cell = patch->cut;
     double mean[3] = {0}, normal[3];
     for (int64_t k = patch->first; k < patch->end; k++)
         xcmg_add3(1, surface->facet[k].area, mean);
@@ -28,20 +29,21 @@ bool xcmg_patch_is_sharp(const xcmg_grid *grid, const xcmg_surface *surface,
         if (xcmg_dot3(mean, normal) < 1 - sharp_turn * sharp_turn / 2)
             return true;
     }
-    return cell->kinked;
+    return isinf(cell->doubt);
 }
 
 /* Takes the level set's normals, and marks the nodes of sharp cells and their neighbours. */
-static void take_gradients(const xcmg_geometry *geometry, xcmg_trace *trace, bool *rough)
+static void take_gradients(const xcmg_grid *grid, xcmg_trace *trace, bool *rough)
 {
     for (int64_t k = 0; k < trace->surface.patches; k++) {
         const xcmg_patch *patch = &trace->surface.patch[k];
-        const xcmg_cut_cell *cell =
-            xcmg_island_cut_cell(&geometry->island[patch->island], patch->cell);
-        const bool sharp = xcmg_patch_is_sharp(&geometry->grid, &trace->surface, patch, cell);
-        for (int corner = 0; corner < geometry->grid.corners; corner++) {
+
+        const bool sharp = xcmg_patch_is_sharp(grid, &trace->surface, patch);
+        for (int corner = 0; corner < grid->corners; corner++) {
             const int32_t node = trace->corner[k][corner];
-            xcmg_outward_normal(&geometry->grid, cell->rise[corner], trace->node[node].normal);
+            xcmg_outward_normal(grid, patch->cut->rise[corner], trace->node[node].normal);
+            if (!sharp)
+                trace->node[node].doubt = fmax(trace->node[node].doubt, patch->cut->doubt);
             for (int slot = 0; sharp && slot < XCMG_NEIGHBOURS; slot++)
                 if (trace->coupling[node].neighbour[slot] >= 0)
                     rough[trace->coupling[node].neighbour[slot]] = true;
@@ -70,16 +72,16 @@ static xcmg_status average_facets(const xcmg_grid *grid, int64_t patch, const bo
     return XCMG_OK;
 }
 
-xcmg_status xcmg_trace_face_body(const xcmg_geometry *geometry, xcmg_trace *trace)
+xcmg_status xcmg_trace_face_body(const xcmg_grid *grid, xcmg_trace *trace)
 {
     XCMG_SCRATCH(scratch);
     bool *rough;
     XCMG_NEW(&scratch, rough, trace->size);
-    take_gradients(geometry, trace, rough);
+    take_gradients(grid, trace, rough);
     for (int32_t k = 0; k < trace->size; k++)
         if (rough[k])
             memset(trace->node[k].normal, 0, sizeof trace->node[k].normal);
     for (int64_t k = 0; k < trace->surface.patches; k++)
-        XCMG_TRY(average_facets(&geometry->grid, k, rough, trace));
+        XCMG_TRY(average_facets(grid, k, rough, trace));
     return XCMG_OK;
 }

@@ -95,20 +95,12 @@ static double gap_at(const xcmg_grid *grid, corner_data obstacle, const xcmg_cut
     return gap;
 }
 
-static const xcmg_cut_cell *smooth_cell(const xcmg_geometry *geometry, const xcmg_surface *surface,
-                                        const xcmg_patch *patch)
-{
-    const xcmg_cut_cell *cell = xcmg_island_cut_cell(&geometry->island[patch->island], patch->cell);
-    return surface->embedded && !xcmg_patch_is_sharp(&geometry->grid, surface, patch, cell) ? cell
-                                                                                            : NULL;
-}
-
-static void integrate_gap(const xcmg_geometry *geometry, int64_t number, const double *distance,
+static void integrate_gap(const xcmg_grid *grid, int64_t number, const double *distance,
                           xcmg_trace *trace)
 {
-    const xcmg_grid *grid = &geometry->grid;
     const xcmg_patch *patch = &trace->surface.patch[number];
-    const xcmg_cut_cell *smooth = smooth_cell(geometry, &trace->surface, patch);
+    const xcmg_cut_cell *smooth =
+        patch->cut && !xcmg_patch_is_sharp(grid, &trace->surface, patch) ? patch->cut : NULL;
     const int32_t *node = trace->corner[number];
     double value[XCMG_CORNERS] = {0}, rise[XCMG_CORNERS][3] = {{0}}, shape[XCMG_CORNERS];
     for (int k = 0; k < grid->corners; k++) {
@@ -130,7 +122,7 @@ static void integrate_gap(const xcmg_geometry *geometry, int64_t number, const d
     }
 }
 
-xcmg_status xcmg_trace_face_obstacle(const xcmg_geometry *geometry, const xcmg_quantity *obstacle,
+xcmg_status xcmg_trace_face_obstacle(const xcmg_grid *grid, const xcmg_quantity *obstacle,
                                      xcmg_trace *trace)
 {
     XCMG_SCRATCH(scratch);
@@ -138,8 +130,8 @@ xcmg_status xcmg_trace_face_obstacle(const xcmg_geometry *geometry, const xcmg_q
     XCMG_NEW(&scratch, distance, trace->size);
     for (int32_t k = 0; k < trace->size; k++)
         if (trace->node[k].area > 0)
-            XCMG_TRY(face_obstacle(&geometry->grid, obstacle, &trace->node[k], &distance[k]));
+            XCMG_TRY(face_obstacle(grid, obstacle, &trace->node[k], &distance[k]));
     for (int64_t patch = 0; patch < trace->surface.patches; patch++)
-        integrate_gap(geometry, patch, distance, trace);
+        integrate_gap(grid, patch, distance, trace);
     return XCMG_OK;
 }

@@ -85,7 +85,7 @@ static xcmg_status keep_facet(const gathering *job, xcmg_index cell, const xcmg_
 }
 
 static xcmg_status keep_patch(const gathering *job, int32_t island, xcmg_index cell,
-                              const xcmg_facet *facets, int count)
+                              const xcmg_cut_cell *cut, const xcmg_facet *facets, int count)
 {
     xcmg_surface *surface = job->surface;
     const int64_t first = surface->facets;
@@ -95,7 +95,7 @@ static xcmg_status keep_patch(const gathering *job, int32_t island, xcmg_index c
         return XCMG_OK;
     XCMG_RESERVE(job->pool, surface->patch, surface->patch_capacity, surface->patches + 1);
     surface->patch[surface->patches++] =
-        (xcmg_patch){cell, island, job->opposite, first, surface->facets};
+        (xcmg_patch){cell, cut, island, job->opposite, first, surface->facets};
     return XCMG_OK;
 }
 
@@ -116,7 +116,7 @@ static xcmg_status keep_shared(gathering *job, int32_t island, const xcmg_cut_ce
                 shared[kept++] = facets[k];
                 opposite[k] = -1;
             }
-        XCMG_TRY(keep_patch(job, island, cell->index, shared, kept));
+        XCMG_TRY(keep_patch(job, island, cell->index, cell, shared, kept));
     }
     return XCMG_OK;
 }
@@ -128,7 +128,7 @@ static xcmg_status gather_embedded(gathering *job, int32_t number)
         const xcmg_cut_cell *cell = &island->cut_cell[k];
         xcmg_facet facets[XCMG_MAX_FACETS];
         const int count = xcmg_cut_interface(job->geometry->grid.dimension, cell->value, facets);
-        XCMG_TRY(job->other < 0 ? keep_patch(job, number, cell->index, facets, count)
+        XCMG_TRY(job->other < 0 ? keep_patch(job, number, cell->index, cell, facets, count)
                                 : keep_shared(job, number, cell, facets, count));
     }
     return XCMG_OK;
@@ -169,7 +169,7 @@ static xcmg_status gather_face(const gathering *job, int32_t number)
             xcmg_facet facets[XCMG_MAX_FACETS];
             const int count =
                 cut_box_face(grid->dimension, xcmg_island_cut_cell(island, cell), face, facets);
-            XCMG_TRY(keep_patch(job, number, cell, facets, count));
+            XCMG_TRY(keep_patch(job, number, cell, NULL, facets, count));
         }
     }
     return XCMG_OK;

@@ -6,6 +6,7 @@
 
 typedef struct {
     xcmg_index cell;
+    const xcmg_cut_cell *cut; /* NULL on a face of the box */
     int32_t island;
     int32_t opposite;   /* the other body's island in a contact, or -1 */
     int64_t first, end; /* its facets */

@@ -136,8 +136,8 @@ xcmg_status xcmg_trace_build(xcmg_pool *pool, const xcmg_model *model,
         return XCMG_OK;
     }
     if (condition->kind == XCMG_OBSTACLE_CONTACT)
-        return xcmg_trace_face_obstacle(geometry, &condition->quantity, trace);
+        return xcmg_trace_face_obstacle(&geometry->grid, &condition->quantity, trace);
     if (condition->kind == XCMG_BODY_CONTACT)
-        XCMG_TRY(xcmg_trace_face_body(geometry, trace));
+        XCMG_TRY(xcmg_trace_face_body(&geometry->grid, trace));
     return integrate_bounds(&geometry->grid, &condition->quantity, trace);
 }

@@ -11,6 +11,7 @@ typedef struct {
     double area;                /* the integral of its shape function N */
     double bound[3];            /* that of N times the gap, or times the prescribed displacement */
     double normal[3];           /* of a contact: out of the own body */
+    double doubt;               /* its error, where it is that of a smooth level set */
 } xcmg_trace_node;
 
 /* A node's neighbours in the trace, or -1, and the integrals of N times theirs. */
@@ -33,9 +34,9 @@ xcmg_status xcmg_trace_build(xcmg_pool *pool, const xcmg_model *model,
                              int threads, xcmg_trace *trace);
 
 /* Steps of the build. Each sets the normals, and for a rigid obstacle also the bounds. */
-xcmg_status xcmg_trace_face_body(const xcmg_geometry *geometry, xcmg_trace *trace);
+xcmg_status xcmg_trace_face_body(const xcmg_grid *grid, xcmg_trace *trace);
 void xcmg_trace_face_plane(const xcmg_grid *grid, const xcmg_condition *plane, xcmg_trace *trace);
-xcmg_status xcmg_trace_face_obstacle(const xcmg_geometry *geometry, const xcmg_quantity *obstacle,
+xcmg_status xcmg_trace_face_obstacle(const xcmg_grid *grid, const xcmg_quantity *obstacle,
                                      xcmg_trace *trace);
 
 /* The unit normal from a level set's `rise`. Returns its slope times the spacing along x. */
@@ -43,6 +44,6 @@ double xcmg_outward_normal(const xcmg_grid *grid, const double *rise, double *no
 
 /* Whether an embedded patch lies at a corner, or at a bend too tight for the grid. */
 bool xcmg_patch_is_sharp(const xcmg_grid *grid, const xcmg_surface *surface,
-                         const xcmg_patch *patch, const xcmg_cut_cell *cell);
+                         const xcmg_patch *patch);
 
 #endif

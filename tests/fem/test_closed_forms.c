@@ -155,14 +155,14 @@ static double dot(int dimension, const double *a, const double *b)
 static void displacement(const double *point, double *value, void *user)
 {
     const int dimension = ((const shape *)user)->dimension;
-    for (int axis = 0; axis < dimension; axis++)
+    for (int axis = 0; axis < (dimension == 2 ? 2 : 3); axis++)
         value[axis] = amplitude[axis] * sin(dot(dimension, wave, point));
 }
 
 /* The stress is cos(wave . x) times a constant tensor; this is that tensor times `direction`. */
 static void stress_along(int dimension, const double *direction, double factor, double *value)
 {
-    for (int axis = 0; axis < dimension; axis++)
+    for (int axis = 0; axis < (dimension == 2 ? 2 : 3); axis++)
         value[axis] = factor * (lambda * dot(dimension, amplitude, wave) * direction[axis] +
                                 mu * amplitude[axis] * dot(dimension, wave, direction) +
                                 mu * wave[axis] * dot(dimension, amplitude, direction));

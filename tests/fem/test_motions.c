@@ -35,6 +35,12 @@ static double lopsided_ball(const shape *self, const double *offset)
     return shape_ball(self, offset) * (1 + 0.3 * offset[0]);
 }
 
+/* A phase field: it levels off within a fifth of the radius. */
+static double blurred_ball(const shape *self, const double *offset)
+{
+    return tanh(5 * shape_ball(self, offset) / self->size[0]);
+}
+
 static scene loose_inclusion(const shape *inclusion, int64_t cells)
 {
     const shape block = shape_complement(*inclusion);
@@ -72,6 +78,8 @@ static void a_loose_round_inclusion_does_not_spin(void **state)
                       0.02 * weight);
     }
     check_no_spin((shape){lopsided_ball, 2, {0.43, 0.56}, {0.27}, 1, NULL}, 40, 0);
+    check_no_spin((shape){blurred_ball, 2, {0.43, 0.56}, {0.27}, 1, NULL}, 200, 0);
+    check_no_spin((shape){blurred_ball, 2, {0.43, 0.56}, {0.27}, 1, NULL}, 80, 0);
 }
 
 static double oval(const shape *self, const double *offset)
@@ -89,6 +97,17 @@ static void an_oval_is_held_except_about_its_axis(void **state)
         assert_int_equal(scene_statistic(&made, "free_modes"), dimension - 2);
         scene_destroy(&made);
     }
+}
+
+static void a_small_key_stops_the_spin(void **state)
+{
+    (void)state;
+    const shape key = {shape_brick, 2, {0.5, 0.8}, {0.004, 0.008}, 1, NULL};
+    const shape shaft = {shape_ball, 2, {0.5, 0.5}, {0.3}, 1, &key};
+    scene made = loose_inclusion(&shaft, 500);
+    scene_assemble(&made);
+    assert_int_equal(scene_statistic(&made, "free_modes"), 0);
+    scene_destroy(&made);
 }
 
 /* Each ball is an island of one body, in its own hole. The holes carry the balls' weight. */
@@ -308,6 +327,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_loose_round_inclusion_does_not_spin),
         cmocka_unit_test(an_oval_is_held_except_about_its_axis),
+        cmocka_unit_test(a_small_key_stops_the_spin),
         cmocka_unit_test(islands_held_only_by_contact),
         cmocka_unit_test(near_islands_stay_apart),
         cmocka_unit_test(bodies_that_touch_under_no_load),

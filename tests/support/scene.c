@@ -3,6 +3,7 @@
 double shape_value(const double *point, void *user)
 {
     const shape *whole = user;
+    const double scale = whole->scale;
     double value = -INFINITY;
     for (const shape *part = whole; part; part = part->also) {
         double offset[3] = {0};
@@ -10,7 +11,7 @@ double shape_value(const double *point, void *user)
             offset[axis] = point[axis] - part->centre[axis];
         value = fmax(value, part->formula(part, offset));
     }
-    return whole->scale * value;
+    return scale * value;
 }
 
 double shape_plane(const shape *self, const double *offset)

@@ -65,7 +65,7 @@ trial trial_union(uint64_t seed)
     for (int axis = 0; axis < 3; axis++)
         cells[axis] = 8 + random_below(&seed, dimension == 2 ? 40 : 3);
     scene made = scene_create_grid(dimension, cells);
-    shape parts[3], inner, outer;
+    shape parts[3], inner = {0}, outer;
     do { /* until both the shape and its complement reach far enough */
         const int count = 1 + random_below(&seed, 3);
         for (int k = 0; k < count; k++)
