@@ -1,0 +1,92 @@
+/* The pressure of a 2D contact, against the length along its surface. */
+#include "io/pressure_svg.h"
+
+/* A segment of the curve. The body lies on its left. */
+typedef struct {
+    int64_t cell;
+    double start, end; /* lengths along the curve */
+    bool joined;       /* to the one before */
+} step;
+
+typedef struct {
+    int64_t leaving; /* the cell that starts at a point, from 1 */
+    bool reached;    /* some cell ends there */
+} junction;
+
+static int64_t follow(const xcmg_pressed *contact, int64_t cell, const junction *at, bool *done,
+                      step *steps, int64_t count)
+{
+    for (bool joined = false; cell >= 0 && !done[cell]; joined = true) {
+        const double *from = contact->position + 2 * contact->point[2 * cell];
+        const double *to = contact->position + 2 * contact->point[2 * cell + 1];
+        const double start = count ? steps[count - 1].end : 0;
+        steps[count++] =
+            (step){cell, start, start + hypot(to[0] - from[0], to[1] - from[1]), joined};
+        done[cell] = true;
+        cell = at[contact->point[2 * cell + 1]].leaving - 1;
+    }
+    return count;
+}
+
+/* Orders the segments: first the open curves, then the loops from where they are not pressed. */
+static xcmg_status trace_curves(xcmg_pool *pool, const xcmg_pressed *contact, step **steps)
+{
+    junction *at;
+    bool *done;
+    XCMG_NEW(pool, at, contact->points);
+    XCMG_NEW(pool, done, contact->cells);
+    XCMG_NEW(pool, *steps, contact->cells);
+    for (int64_t cell = 0; cell < contact->cells; cell++) {
+        at[contact->point[2 * cell]].leaving = cell + 1;
+        at[contact->point[2 * cell + 1]].reached = true;
+    }
+    int64_t count = 0;
+    for (int pass = 0; pass < 3; pass++)
+        for (int64_t cell = 0; cell < contact->cells; cell++) {
+            const int64_t first = contact->point[2 * cell];
+            if (pass == 2 || (pass == 0 ? !at[first].reached : !xcmg_pressed_shows(contact, first)))
+                count = follow(contact, cell, at, done, *steps, count);
+        }
+    return XCMG_OK;
+}
+
+/* The stretch of the curve that is pressed, with a margin. */
+static xcmg_axis length_axis(const xcmg_pressed *contact, const step *steps)
+{
+    xcmg_axis axis = {"length along the contact surface", INFINITY, 0, 100, XCMG_PLOT_WIDTH - 30};
+    for (const step *next = steps; next < steps + contact->cells; next++)
+        if (xcmg_pressed_shows(contact, contact->point[2 * next->cell]) ||
+            xcmg_pressed_shows(contact, contact->point[2 * next->cell + 1])) {
+            xcmg_axis_include(&axis, next->start);
+            xcmg_axis_include(&axis, next->end);
+        }
+    const double margin = 0.15 * (axis.high - axis.low);
+    axis.low = fmax(axis.low - margin, 0);
+    axis.high = fmin(axis.high + margin, steps[contact->cells - 1].end);
+    return axis;
+}
+
+xcmg_status xcmg_draw_profile(xcmg_output *file, const xcmg_pressed *contact)
+{
+    XCMG_SCRATCH(scratch);
+    step *steps;
+    XCMG_TRY(trace_curves(&scratch, contact, &steps));
+    const double top = contact->peak > 0 ? 1.08 * contact->peak : 1;
+    const xcmg_plot plot = {file,
+                            {length_axis(contact, steps), {"contact pressure", 0, top, 380, 44}}};
+    xcmg_plot_frame(&plot);
+    xcmg_output_text(file, "<path fill=\"none\" stroke=\"#c8402a\" stroke-width=\"1.8\" "
+                           "stroke-linejoin=\"round\" d=\"");
+    bool drawing = false;
+    for (const step *next = steps; next < steps + contact->cells; next++) {
+        const int64_t *ends = contact->point + 2 * next->cell;
+        if (next->start < plot.axis[0].low || next->end > plot.axis[0].high)
+            continue;
+        if (!drawing || !next->joined)
+            xcmg_plot_point(&plot, 'M', next->start, contact->pressure[ends[0]]);
+        xcmg_plot_point(&plot, 'L', next->end, contact->pressure[ends[1]]);
+        drawing = true;
+    }
+    xcmg_output_text(file, "\"/>\n");
+    return XCMG_OK;
+}
