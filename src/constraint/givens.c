@@ -33,13 +33,6 @@ typedef struct {
     int64_t rotation_capacity, column_capacity, value_capacity, budget;
 } elimination;
 
-xcmg_status xcmg_givens_too_dense(void)
-{
-    return XCMG_FAIL(XCMG_INVALID_INPUT,
-                     "the rows of B overlap so much that their QR factors would "
-                     "be dense; use another method");
-}
-
 static void note_columns(elimination *state, front *at, const int32_t *column, int64_t count)
 {
     for (int64_t k = 0; k < count; k++)

@@ -46,6 +46,11 @@ xcmg_status xcmg_givens_factorise(xcmg_pool *pool, const xcmg_csr *B, const uint
 void xcmg_givens_split(const xcmg_givens *qr, double *force, double *multipliers);
 
 /* The refusal of factors that pass their budget. */
-xcmg_status xcmg_givens_too_dense(void);
+static inline xcmg_status xcmg_givens_too_dense(void)
+{
+    return XCMG_FAIL(XCMG_INVALID_INPUT,
+                     "the rows of B overlap so much that their QR factors would "
+                     "be dense; use another method");
+}
 
 #endif

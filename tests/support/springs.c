@@ -54,6 +54,7 @@ xcmg_blocks springs_matrix(springs *net, double shift)
     const int block = net->block;
     for (int32_t i = 0; i < net->nodes; i++)
         add_end(net, i, i, (double[XCMG_MAX_BLOCK]){0});
+    assert_that(net->ends, "a network needs a node");
     qsort(net->ends, (size_t)net->count, sizeof *net->ends, by_nodes);
     const xcmg_blocks_shape shape = {.block = block, .rows = net->nodes, .columns = net->nodes};
     xcmg_blocks matrix;

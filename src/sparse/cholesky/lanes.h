@@ -10,11 +10,37 @@ typedef double xcmg_lanes
 #define XCMG_LANES_AT(pointer) (*(xcmg_lanes *)(pointer))
 #define XCMG_UNROLLED _Pragma("GCC unroll 4")
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_THREAD__)
-#define XCMG_CLONED __attribute__((target_clones("fma", "default"), optimize("fp-contract=fast")))
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
+
+/* Defines the function `name`, which runs `statement` as compiled for the processor at hand. All
+ * that the statement inlines exists once for the baseline and once for AVX with fused
+ * multiply-adds. */
+#if defined(__x86_64__)
+#ifdef __clang__
+#define XCMG_FUSED __attribute__((target("avx,fma")))
 #else
-#define XCMG_CLONED
+#define XCMG_FUSED __attribute__((target("avx,fma"), optimize("fp-contract=fast")))
 #endif
+#define XCMG_DISPATCHED(name, parameters, arguments, statement)                                    \
+    XCMG_FUSED static void name##_fused parameters                                                 \
+    {                                                                                              \
+        statement;                                                                                 \
+    }                                                                                              \
+    static void name parameters                                                                    \
+    {                                                                                              \
+        if (__builtin_cpu_supports("fma"))                                                         \
+            name##_fused arguments;                                                                \
+        else                                                                                       \
+            statement;                                                                             \
+    }
+#else
+#define XCMG_DISPATCHED(name, parameters, arguments, statement)                                    \
+    static void name parameters                                                                    \
+    {                                                                                              \
+        statement;                                                                                 \
+    }
+#endif
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

@@ -68,20 +68,18 @@ static void subtract_by_blas(product p, int32_t rows, int32_t columns)
                     p.b + j, (int)p.height, 1, p.c + j * p.stride, (int)p.stride);
 }
 
-XCMG_CLONED static void subtract(product p, int32_t rows, int32_t columns)
-{
-    if (columns > XCMG_LANES && rows * columns * p.depth >= BLAS_LEAST)
-        subtract_by_blas(p, rows, columns);
-    else
-        subtract_directly(p, rows, columns);
-}
+XCMG_DISPATCHED(subtract_by_loops, (product p, int32_t rows, int32_t columns), (p, rows, columns),
+                subtract_directly(p, rows, columns))
 
 void xcmg_panel_subtract_product(const xcmg_panel *panel, int32_t first, int32_t rows,
                                  int32_t across, int32_t columns, double *c, int32_t stride)
 {
     const double *value = panel->value;
-    subtract((product){value + first, value + across, c, panel->height, stride, panel->width}, rows,
-             columns);
+    const product p = {value + first, value + across, c, panel->height, stride, panel->width};
+    if (columns > XCMG_LANES && rows * columns * p.depth >= BLAS_LEAST)
+        subtract_by_blas(p, rows, columns);
+    else
+        subtract_by_loops(p, rows, columns);
 }
 
 static double *column_of(const xcmg_panel *panel, int32_t j)
@@ -140,8 +138,8 @@ static bool clear_dropped(const xcmg_panel *panel, int32_t j, const double *diag
     return fits;
 }
 
-XCMG_CLONED int32_t xcmg_panel_factorise(const xcmg_panel *panel, const double *diagonal,
-                                         xcmg_pivot_limits limits)
+XCMG_BLOCK_KERNEL int32_t factorise_square(const xcmg_panel *panel, const double *diagonal,
+                                           xcmg_pivot_limits limits)
 {
     const int32_t end = xcmg_panel_height(panel->width);
     for (int32_t j = 0; j < panel->width; j++) {
@@ -155,7 +153,21 @@ XCMG_CLONED int32_t xcmg_panel_factorise(const xcmg_panel *panel, const double *
     return -1;
 }
 
-XCMG_CLONED void xcmg_panel_divide(const xcmg_panel *panel, int32_t first, int32_t end)
+XCMG_DISPATCHED(factorise,
+                (const xcmg_panel *panel, const double *diagonal, xcmg_pivot_limits limits,
+                 int32_t *negative),
+                (panel, diagonal, limits, negative),
+                *negative = factorise_square(panel, diagonal, limits))
+
+int32_t xcmg_panel_factorise(const xcmg_panel *panel, const double *diagonal,
+                             xcmg_pivot_limits limits)
+{
+    int32_t negative;
+    factorise(panel, diagonal, limits, &negative);
+    return negative;
+}
+
+XCMG_BLOCK_KERNEL void divide_rows(const xcmg_panel *panel, int32_t first, int32_t end)
 {
     for (; first < end; first += XCMG_TILE) {
         const int32_t last = end - first < XCMG_TILE ? end : first + XCMG_TILE;
@@ -164,6 +176,14 @@ XCMG_CLONED void xcmg_panel_divide(const xcmg_panel *panel, int32_t first, int32
             scale_column(panel, j, first, last);
         }
     }
+}
+
+XCMG_DISPATCHED(divide, (const xcmg_panel *panel, int32_t first, int32_t end), (panel, first, end),
+                divide_rows(panel, first, end))
+
+void xcmg_panel_divide(const xcmg_panel *panel, int32_t first, int32_t end)
+{
+    divide(panel, first, end);
 }
 
 /* Exchanges the unknowns j < p in a lower triangle, apart from its diagonal. */
@@ -190,8 +210,8 @@ static int32_t largest_pivot(const double *pivot, const double *diagonal, int32_
     return best;
 }
 
-XCMG_CLONED int32_t xcmg_panel_factorise_pivoting(const xcmg_panel *panel, const double *diagonal,
-                                                  xcmg_pivot_limits limits, uint8_t *swap)
+int32_t xcmg_panel_factorise_pivoting(const xcmg_panel *panel, const double *diagonal,
+                                      xcmg_pivot_limits limits, uint8_t *swap)
 {
     double pivot[XCMG_PANEL_WIDTH], scale[XCMG_PANEL_WIDTH];
     for (int32_t j = 0; j < panel->width; j++) {
@@ -204,7 +224,7 @@ XCMG_CLONED int32_t xcmg_panel_factorise_pivoting(const xcmg_panel *panel, const
         xcmg_exchange(&pivot[j], &pivot[swap[j]]);
         xcmg_exchange(&scale[j], &scale[swap[j]]);
         exchange_unknowns(panel, j, swap[j]);
-        subtract_directly(contribution(panel, 0, j, first), panel->height - first, 1);
+        subtract_by_loops(contribution(panel, 0, j, first), panel->height - first, 1);
         if (!invert_pivot(pivot[j], scale[j], limits, &panel->inverse[j]) ||
             (panel->inverse[j] == 0 && !clear_dropped(panel, j, scale, limits)))
             return xcmg_unswapped(swap, j);

@@ -137,19 +137,18 @@ XCMG_BLOCK_KERNEL void backward_supernode(int block, const xcmg_cholesky *factor
     }
 }
 
-XCMG_CLONED static void forward(const xcmg_cholesky *factor, int32_t s,
-                                const xcmg_factor_part *part, const double *b)
-{
-    XCMG_FOR_BLOCK(factor->matrix->block, forward_supernode, factor, &factor->supernode[s], part,
-                   b);
-}
+XCMG_DISPATCHED(forward,
+                (const xcmg_cholesky *factor, int32_t s, const xcmg_factor_part *part,
+                 const double *b),
+                (factor, s, part, b),
+                XCMG_FOR_BLOCK(factor->matrix->block, forward_supernode, factor,
+                               &factor->supernode[s], part, b))
 
-XCMG_CLONED static void backward(const xcmg_cholesky *factor, int32_t s,
-                                 const xcmg_factor_part *part, double *x)
-{
-    XCMG_FOR_BLOCK(factor->matrix->block, backward_supernode, factor, &factor->supernode[s],
-                   part->front, x);
-}
+XCMG_DISPATCHED(backward,
+                (const xcmg_cholesky *factor, int32_t s, const xcmg_factor_part *part, double *x),
+                (factor, s, part, x),
+                XCMG_FOR_BLOCK(factor->matrix->block, backward_supernode, factor,
+                               &factor->supernode[s], part->front, x))
 
 void xcmg_cholesky_solve(xcmg_cholesky *factor, double *x)
 {
