@@ -81,9 +81,12 @@ static demand demand_of_bounds(const xcmg_qp *qp)
 {
     demand most = {0, 0};
     for (int32_t i = 0; i < qp->B->rows; i++) {
-        const double distance = fabs(xcmg_excess(0, qp->lower[i], qp->upper[i]));
-        most =
-            (demand){larger(most.distance, distance), larger(most.force, qp->weight[i] * distance)};
+        const double excess = fabs(xcmg_excess(0, qp->lower[i], qp->upper[i]));
+        double lever = 0; /* how far the row moves when all its unknowns move by 1 */
+        for (int64_t k = qp->B->start[i]; excess > 0 && k < qp->B->start[i + 1]; k++)
+            lever += fabs(qp->B->value[k]);
+        const double distance = excess > 0 ? excess / lever : 0;
+        most = (demand){larger(most.distance, distance), larger(most.force, qp->weight[i] * distance)};
     }
     return most;
 }
@@ -173,7 +176,7 @@ xcmg_residuals xcmg_optimality(const xcmg_qp *qp, const xcmg_optimality_setting 
     /* B'multipliers needs no share in the scale: near a solution it is no larger than b - Ax. But
      * bounds that only move a body rigidly cause no force at all, and then set the scale. */
     const demand bounds = demand_of_bounds(qp);
-    const double least = larger(setting->least_force, 1e-8 * bounds.force);
+    const double least = larger(setting->least_force, 3e-7 * bounds.force);
     /* An x that is larger than the bounds explain may have run away, and must not excuse itself. */
     const yardstick against = {widen(found.force, least, larger(found.stiffness, DBL_MIN)),
                                found.displacement <= 100 * bounds.distance ? INFINITY : 1e-4};

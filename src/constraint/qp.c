@@ -58,7 +58,7 @@ double xcmg_qp_least_norm(const xcmg_qp *qp, const double *values)
     double energy = 0;
     for (int32_t i = 0; i < qp->B->rows; i++)
         energy += qp->weight[i] * values[i] * values[i];
-    return 1e-5 * sqrt(energy);
+    return 1e-4 * sqrt(energy);
 }
 
 int64_t xcmg_qp_count_active(const xcmg_qp *qp, const double *multipliers)

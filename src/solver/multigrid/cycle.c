@@ -184,7 +184,7 @@ static xcmg_status iterate_to_rest(xcmg_cycles *cycles, int patience)
         observe(&objectives, iterate->objective, objectives.least);
         const int idle = observe(&corrections, correction, 0.9 * corrections.least);
         /* Next to a very stiff body, round-off can keep the corrections above the tolerance. */
-        if (xcmg_task_has_settled(task) || (idle >= 4 && correction < 1e-7 * iterate->norm))
+        if (xcmg_task_has_settled(task) || (idle >= 4 && correction < 1e-6 * iterate->norm))
             XCMG_TRY(try_to_finish(cycles, &residuals, &done));
         else if (idle > patience)
             return XCMG_FAIL(XCMG_INACCURATE, "the multigrid cycles have stalled");

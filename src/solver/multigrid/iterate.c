@@ -44,6 +44,7 @@ void xcmg_iterate_refresh(xcmg_iterate *iterate)
     xcmg_csr_add_transposed(qp->B, -1, iterate->multipliers, iterate->residual);
     xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
     xcmg_vector_zero(iterate->size, iterate->step, threads);
+iterate->short_steps = 0;
     measure(iterate, xcmg_vector_dot(iterate->size, iterate->x, qp->b, threads),
             xcmg_vector_dot(iterate->size, iterate->x, iterate->residual, threads));
     iterate->curvature = 0;
@@ -163,12 +164,13 @@ static move conjugate_move(xcmg_iterate *iterate, sums dots)
 
 /* Both ends of the step are feasible, and so is all between. A short step means that the correction
  * ran into new rows; stopping there would forget them, and meet them again in the next cycle. */
-static move bounded_move(const xcmg_iterate *iterate, sums dots, bool bold)
+static move bounded_move(xcmg_iterate *iterate, sums dots, bool bold)
 {
     const double descent = dots.sum[0] + xcmg_vector_dot(iterate->task->qp.B->rows,
                                                          iterate->multipliers, iterate->change, 1);
     const double curvature = dots.sum[1];
-    const bool whole = descent >= curvature || (bold && descent < curvature / 2);
+    iterate->short_steps = descent < 0.1 * curvature ? iterate->short_steps + 1 : 0;
+    const bool whole = descent >= curvature || (bold && iterate->short_steps >= 2);
     return (move){whole ? 1 : fmax(descent / curvature, 0), 0, curvature};
 }
 

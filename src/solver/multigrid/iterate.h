@@ -17,6 +17,8 @@ typedef struct {
     /* The last direction p, A p and B p, valid while `curvature`, which is p'A p, is positive. */
     double *direction, *direction_product, *direction_change;
     double curvature;
+
+int short_steps; /* searches off a face in a row that found little descent */
 } xcmg_iterate;
 
 xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_iterate *iterate);
