@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/threads.h"
+
 void xcmg_qp_diagonal(const xcmg_blocks *A, double *diagonal)
 {
     const int32_t n = xcmg_blocks_size(A);
@@ -53,12 +55,31 @@ void xcmg_qp_normalise_rows(xcmg_csr *B, double *length)
     }
 }
 
+double xcmg_qp_norm_floor(const xcmg_qp *qp, const double *x, int threads)
+{
+    const int32_t n = xcmg_blocks_size(qp->A);
+    const int parts = xcmg_threads_for(threads, 2 * (int64_t)n);
+    double partial[XCMG_MAX_THREADS], energy = 0;
+    XCMG_PARALLEL_FOR(parts)
+    for (int part = 0; part < parts; part++) {
+        const int32_t end = xcmg_part_start(n, part + 1, parts);
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (int32_t j = xcmg_part_start(n, part, parts); j < end; j++)
+            sum += qp->diagonal[j] * x[j] * x[j];
+        partial[part] = sum;
+    }
+    for (int part = 0; part < parts; part++)
+        energy += partial[part];
+    return 1e-5 * sqrt(energy);
+}
+
 double xcmg_qp_least_norm(const xcmg_qp *qp, const double *values)
 {
     double energy = 0;
     for (int32_t i = 0; i < qp->B->rows; i++)
         energy += qp->weight[i] * values[i] * values[i];
-    return 1e-4 * sqrt(energy);
+    return 1e-5 * sqrt(energy);
 }
 
 int64_t xcmg_qp_count_active(const xcmg_qp *qp, const double *multipliers)

@@ -31,9 +31,12 @@ void xcmg_qp_weights(const xcmg_csr *B, const double *diagonal, double *weight);
 /* Scales each row to unit length in place, and returns the former lengths (1 for an empty row). */
 void xcmg_qp_normalise_rows(xcmg_csr *B, double *length);
 
-/* The energy norm that stands in for the iterate's where that is smaller, as it is when a body is
- * only moved rigidly. It lies far above the noise that rounding Bx puts into a correction.
- * `values` is Bx. */
+/* Rounding x to doubles moves it, in the energy norm, by 1e-16 of its norm in A's diagonal. This is
+ * 1e-5 of that norm. It stands in for the energy norm where that is smaller, as when a body moves
+ * rigidly, so that the default tolerance stays above round-off. */
+double xcmg_qp_norm_floor(const xcmg_qp *qp, const double *x, int threads);
+
+/* A like floor from Bx. */
 double xcmg_qp_least_norm(const xcmg_qp *qp, const double *values);
 
 /* The number of non-zero multipliers. */

@@ -15,8 +15,7 @@
 #include "sparse/vector.h"
 
 enum {
-    BOLD_CYCLES = 8, /* in a row that may pass without a new lowest J */
-    PATIENCE = 30    /* cycles without a smaller correction, after which they have stalled */
+    PATIENCE = 30 /* cycles without a smaller correction, after which they have stalled */
 };
 
 struct xcmg_cycles {
@@ -111,7 +110,7 @@ static xcmg_status update_coarse_levels(xcmg_cycles *cycles)
     return xcmg_coarse_set_weights(&cycles->coarse, 1, cycles->weights);
 }
 
-static xcmg_status cycle(xcmg_cycles *cycles, xcmg_search off_face, double *correction)
+static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
 {
     const xcmg_task *task = cycles->task;
     xcmg_iterate *iterate = &cycles->iterate;
@@ -134,8 +133,7 @@ static xcmg_status cycle(xcmg_cycles *cycles, xcmg_search off_face, double *corr
                         iterate->residual, iterate->step);
     if (cycles->coarse.wide.count > 0) /* the sweeps have disturbed the wide rows */
         XCMG_TRY(solve_band(cycles, XCMG_BACKWARD));
-    XCMG_TRY(
-        xcmg_iterate_search(iterate, cycles->weights_stale ? off_face : XCMG_ON_FACE, correction));
+    XCMG_TRY(xcmg_iterate_search(iterate, !cycles->weights_stale, correction));
     *correction = hypot(*correction, first_part);
     return XCMG_OK;
 }
@@ -146,9 +144,9 @@ typedef struct watch {
     int idle;
 } watch;
 
-static int observe(watch *watch, double value, double must_beat)
+static int observe(watch *watch, double value)
 {
-    if (value < must_beat)
+    if (value < 0.9 * watch->least)
         *watch = (struct watch){value, 0};
     return watch->idle++;
 }
@@ -160,7 +158,7 @@ static xcmg_status try_to_finish(xcmg_cycles *cycles, watch *residuals, bool *do
     xcmg_modes_remove(&cycles->modes, &cycles->coarse, iterate->x, iterate->product);
     const double residual = xcmg_task_optimality(cycles->task, iterate->x, iterate->multipliers);
     *done = residual <= 1;
-    const int idle = observe(residuals, residual, 0.9 * residuals->least);
+    const int idle = observe(residuals, residual);
     if (*done || idle == 0)
         return XCMG_OK;
     if (idle % 4 == 1) /* the updated residual may have drifted from the true one */
@@ -172,17 +170,16 @@ static xcmg_status iterate_to_rest(xcmg_cycles *cycles, int patience)
 {
     xcmg_task *task = cycles->task;
     const xcmg_iterate *iterate = &cycles->iterate;
-    watch objectives = {INFINITY, 0}, corrections = objectives, residuals = objectives;
+    watch corrections = {INFINITY, 0}, residuals = corrections;
     for (bool done = false; !done;) {
         XCMG_TRY(xcmg_task_may_iterate(task));
         double correction = 0;
-        XCMG_TRY(
-            cycle(cycles, objectives.idle <= BOLD_CYCLES ? XCMG_BOLD : XCMG_CAUTIOUS, &correction));
+        XCMG_TRY(cycle(cycles, &correction));
         const int64_t active = xcmg_qp_count_active(&task->qp, iterate->multipliers);
         XCMG_TRY(xcmg_task_report(
             task, (xcmg_progress){correction, iterate->norm, iterate->objective, active}));
-        observe(&objectives, iterate->objective, objectives.least);
-        const int idle = observe(&corrections, correction, 0.9 * corrections.least);
+
+        const int idle = observe(&corrections, correction);
         /* Next to a very stiff body, round-off can keep the corrections above the tolerance. */
         if (xcmg_task_has_settled(task) || (idle >= 4 && correction < 1e-6 * iterate->norm))
             XCMG_TRY(try_to_finish(cycles, &residuals, &done));

@@ -11,7 +11,7 @@ struct xcmg_direct {
     xcmg_qp qp;
     xcmg_penalised *system;
     xcmg_lagrangian solver;
-    double *values;
+
     int64_t free_modes; /* -1 until counted */
 };
 
@@ -22,7 +22,7 @@ xcmg_status xcmg_direct_create(xcmg_pool *pool, xcmg_task *task, xcmg_direct **d
     xcmg_direct *made = NULL;
     XCMG_NEW(pool, made, 1);
     *made = (xcmg_direct){.task = task, .qp = *qp, .free_modes = -1};
-    XCMG_NEW(pool, made->values, qp->B->rows);
+
     XCMG_TRY(xcmg_penalised_create(pool, qp->A, qp->B, qp->diagonal, threads, &made->system));
     XCMG_TRY(xcmg_lagrangian_create(pool, &made->qp, made->system, threads, &made->solver));
     *direct = made;
@@ -53,12 +53,11 @@ static xcmg_progress measure(const xcmg_direct *direct)
     const int32_t n = xcmg_blocks_size(qp->A);
     const int threads = direct->task->settings.threads;
     xcmg_blocks_multiply(qp->A, x, direct->task->work, threads);
-    xcmg_csr_multiply(qp->B, x, direct->values);
+
     const double energy = xcmg_vector_dot(n, x, direct->task->work, threads);
     const double work = xcmg_vector_dot(n, x, qp->b, threads);
     /* Where the load moves x at no energy, as in a linear programme, its work sets the scale. */
-    const double norm =
-        fmax(sqrt(fmax(energy, fabs(work))), xcmg_qp_least_norm(qp, direct->values));
+    const double norm = fmax(sqrt(fmax(energy, fabs(work))), xcmg_qp_norm_floor(qp, x, threads));
     /* A short step proves little while the rows or the shift still pull. */
     return (xcmg_progress){fmax(direct->solver.correction, direct->solver.error), norm,
                            energy / 2 - work, xcmg_qp_count_active(qp, direct->solver.multipliers)};

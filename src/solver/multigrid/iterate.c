@@ -30,7 +30,7 @@ static void measure(xcmg_iterate *iterate, double load_work, double residual_wor
     const double energy = load_work - residual_work -
                           xcmg_vector_dot(qp->B->rows, iterate->multipliers, iterate->values, 1);
     iterate->objective = energy / 2 - load_work;
-    iterate->norm = fmax(sqrt(fmax(energy, 0)), xcmg_qp_least_norm(qp, iterate->values));
+    iterate->norm = fmax(sqrt(fmax(energy, 0)), iterate->least_norm);
 }
 
 void xcmg_iterate_refresh(xcmg_iterate *iterate)
@@ -44,7 +44,8 @@ void xcmg_iterate_refresh(xcmg_iterate *iterate)
     xcmg_csr_add_transposed(qp->B, -1, iterate->multipliers, iterate->residual);
     xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
     xcmg_vector_zero(iterate->size, iterate->step, threads);
-iterate->short_steps = 0;
+    iterate->short_steps = 0;
+    iterate->least_norm = xcmg_qp_norm_floor(qp, iterate->x, threads);
     measure(iterate, xcmg_vector_dot(iterate->size, iterate->x, qp->b, threads),
             xcmg_vector_dot(iterate->size, iterate->x, iterate->residual, threads));
     iterate->curvature = 0;
@@ -163,14 +164,15 @@ static move conjugate_move(xcmg_iterate *iterate, sums dots)
 }
 
 /* Both ends of the step are feasible, and so is all between. A short step means that the correction
- * ran into new rows; stopping there would forget them, and meet them again in the next cycle. */
-static move bounded_move(xcmg_iterate *iterate, sums dots, bool bold)
+ * ran into new rows; stopping there would forget them, and meet them again in the next cycle. So
+ * the second in a row is taken whole, though J rises, and the next cycles start with those rows. */
+static move bounded_move(xcmg_iterate *iterate, sums dots)
 {
     const double descent = dots.sum[0] + xcmg_vector_dot(iterate->task->qp.B->rows,
                                                          iterate->multipliers, iterate->change, 1);
     const double curvature = dots.sum[1];
     iterate->short_steps = descent < 0.1 * curvature ? iterate->short_steps + 1 : 0;
-    const bool whole = descent >= curvature || (bold && iterate->short_steps >= 2);
+    const bool whole = descent >= curvature || iterate->short_steps >= 2;
     return (move){whole ? 1 : fmax(descent / curvature, 0), 0, curvature};
 }
 
@@ -189,18 +191,20 @@ static void make_move(xcmg_iterate *iterate, move chosen)
     measure(iterate, work.sum[0], work.sum[1]);
 }
 
-xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, xcmg_search search, double *norm)
+xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm)
 {
     const sums dots = examine_step(iterate);
     if (!isfinite(dots.sum[0] + dots.sum[1]))
         return XCMG_FAIL(XCMG_INACCURATE, "the iteration overflowed");
     if (dots.sum[1] <= 1e-3 * dots.sum[0] || dots.sum[1] < 0)
         XCMG_TRY(xcmg_check_ray(&iterate->task->qp, iterate->step, dots.sum[1], iterate->norm));
-    const move chosen = search == XCMG_ON_FACE ? conjugate_move(iterate, dots)
-                                               : bounded_move(iterate, dots, search == XCMG_BOLD);
+    const move chosen = on_face ? conjugate_move(iterate, dots) : bounded_move(iterate, dots);
     make_move(iterate, chosen);
-    iterate->curvature = search == XCMG_ON_FACE ? chosen.curvature : 0;
+    iterate->curvature = on_face ? chosen.curvature : 0;
     *norm = chosen.length * sqrt(fabs(chosen.curvature));
+    if (*norm > 0.1 * iterate->norm)
+        iterate->least_norm =
+            xcmg_qp_norm_floor(&iterate->task->qp, iterate->x, iterate->task->settings.threads);
     return XCMG_OK;
 }
 

@@ -12,13 +12,15 @@ typedef struct {
     double *values;          /* Bx */
     double objective, norm;  /* J and the energy norm, as of the last search or refresh */
 
+    double least_norm; /* what stands in for a smaller norm */
+
     double *step, *product, *change; /* a proposed step d, A d and B d */
 
     /* The last direction p, A p and B p, valid while `curvature`, which is p'A p, is positive. */
     double *direction, *direction_product, *direction_change;
     double curvature;
 
-int short_steps; /* searches off a face in a row that found little descent */
+    int short_steps; /* searches off a face in a row that found little descent */
 } xcmg_iterate;
 
 xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_iterate *iterate);
@@ -30,16 +32,10 @@ void xcmg_iterate_refresh(xcmg_iterate *iterate);
  * Returns the step's energy norm. */
 double xcmg_iterate_take_step(xcmg_iterate *iterate);
 
-typedef enum {
-    XCMG_ON_FACE,  /* the same rows are active at both ends of the step */
-    XCMG_CAUTIOUS, /* they are not, and J must not rise */
-    XCMG_BOLD      /* they are not, and the whole step is better than a short one */
-} xcmg_search;
-
 /* Moves x to the lowest feasible point along the step, clears the step, and sets *norm to the
- * energy norm of the move. On a face the step is first made conjugate to the last, and may be
- * lengthened. */
-xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, xcmg_search search, double *norm);
+ * energy norm of the move. `on_face` says that the same rows are active at both ends of the step:
+ * then it is first made conjugate to the last one, and may be lengthened. */
+xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm);
 
 /* The same for a step of next to no energy, which leaves the rows with a non-zero `held` in place.
  * Sets *stop to the row that ends the move, or to -1. XCMG_UNBOUNDED if nothing does. */
