@@ -1,0 +1,266 @@
+#include "bench/measure.h"
+
+#include <malloc.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/threads.h"
+#include "bench/peers/peer.h"
+#include "cli/catalogue.h"
+#include "sparse/matrix.h"
+#include "sparse/vector.h"
+#include "support/random.h"
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+static void require(bool condition, const char *message)
+{
+    if (!condition) {
+        (void)fprintf(stderr, "%s\n", message);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static double memory_figure(const char *key)
+{
+    FILE *file = fopen("/proc/self/status", "r");
+    require(file, "measuring memory needs /proc");
+    double bytes = 0;
+    for (char line[256]; fgets(line, sizeof line, file);)
+        if (strncmp(line, key, strlen(key)) == 0)
+            bytes = 1024 * strtod(line + strlen(key), NULL);
+    (void)fclose(file);
+    return bytes;
+}
+
+/* Returns the memory in use, and makes that the peak so far. */
+static double reset_peak(void)
+{
+    malloc_trim(0);
+    FILE *file = fopen("/proc/self/clear_refs", "w");
+    require(file && fputs("5", file) >= 0 && fclose(file) == 0, "measuring memory needs /proc");
+    return memory_figure("VmRSS:");
+}
+
+static void assemble(const char *name, xcmg_problem **problem, xcmg_hierarchy **hierarchy)
+{
+    const char *colon = strchr(name, ':');
+    if (!colon) {
+        peer_check(xcmg_problem_read(name, problem, hierarchy, NULL));
+        return;
+    }
+    char example_name[64];
+    (void)snprintf(example_name, sizeof example_name, "%.*s", (int)(colon - name), name);
+    const char *second = strchr(colon + 1, ':'), *parameter = second ? second + 1 : NULL;
+    catalogue_example example;
+    require(catalogue_create(example_name, strtol(colon + 1, NULL, 10), parameter != NULL,
+                             &parameter, &example) == XCMG_OK,
+            example.error);
+    peer_check(xcmg_model_assemble(example.model, problem, hierarchy));
+    /* The model stays, as it would for its results. */
+}
+
+static double statistic(const xcmg_solver *solver, const char *name)
+{
+    double value = 0;
+    peer_check(xcmg_solver_get_real(solver, name, &value));
+    return value;
+}
+
+/* Six passes over A, each with two vectors read and one written; two transfers; the line search. */
+static double cycle_traffic(const xcmg_problem *problem)
+{
+    const xcmg_blocks *A = &xcmg_problem_matrix(problem)->blocks;
+    double stored = 8.0 * A->rows;
+    for (int32_t k = 0; k < A->stencil_count; k++)
+        stored += 24 + A->stencil[k].count * (4 + 8.0 * A->block * A->block);
+    return 6 * stored + (6 * 3 + 3 + 4 + 12) * 8.0 * xcmg_blocks_size(A);
+}
+
+static void solve(const xcmg_problem *problem, const xcmg_hierarchy *hierarchy, double began,
+                  measurement *result)
+{
+    result->input = xcmg_clock() - began;
+    double *x = peer_allocate(xcmg_problem_unknowns(problem), sizeof *x);
+    double *multipliers = peer_allocate(xcmg_problem_constraints(problem), sizeof *multipliers);
+    xcmg_solver *solver = NULL;
+    peer_check(xcmg_solver_create(problem, hierarchy, &solver));
+    peer_check(xcmg_solver_solve(solver, x, multipliers));
+    result->total = xcmg_clock() - began;
+    result->peak_bytes += memory_figure("VmHWM:");
+    result->unknowns = (double)xcmg_problem_unknowns(problem);
+    result->cycles = statistic(solver, "iterations");
+    result->hierarchy = statistic(solver, "hierarchy_seconds");
+    result->bands = statistic(solver, "setup_seconds") - result->hierarchy;
+    result->start = statistic(solver, "start_seconds");
+    result->iteration = statistic(solver, "solve_seconds") - result->start;
+    result->band = statistic(solver, "band_seconds");
+    result->cycle_traffic = cycle_traffic(problem);
+}
+
+typedef struct {
+    fitted_matrix A, B, T[XCMG_MAX_LEVELS];
+    int64_t levels, columns[XCMG_MAX_LEVELS];
+    double *b, *lower, *upper;
+} arrays;
+
+static double *copy_of(const double *values, int64_t count)
+{
+    double *copy = peer_allocate(count, sizeof *copy);
+    return count > 0 ? memcpy(copy, values, (size_t)count * sizeof *copy) : copy;
+}
+
+static arrays take_arrays(const char *name)
+{
+    xcmg_problem *problem = NULL;
+    xcmg_hierarchy *hierarchy = NULL;
+    assemble(name, &problem, &hierarchy);
+    arrays own = {.A = peer_arrays(xcmg_problem_matrix(problem)),
+                  .B = peer_arrays(xcmg_problem_constraint_matrix(problem)),
+                  .levels = xcmg_hierarchy_levels(hierarchy)};
+    own.b = copy_of(xcmg_problem_rhs(problem), own.A.rows);
+    own.lower = copy_of(xcmg_problem_lower(problem), own.B.rows);
+    own.upper = copy_of(xcmg_problem_upper(problem), own.B.rows);
+    for (int64_t level = 0; level < own.levels; level++) {
+        own.T[level] = peer_arrays(xcmg_hierarchy_prolongation(hierarchy, level));
+        own.columns[level] = xcmg_matrix_columns(xcmg_hierarchy_prolongation(hierarchy, level));
+    }
+    xcmg_problem_destroy(problem);
+    xcmg_hierarchy_destroy(hierarchy);
+    return own;
+}
+
+/* The same problem for x = S y, with a random diagonal S near 1. */
+static void make_irregular(arrays *own)
+{
+    uint64_t seed = 1;
+    double *scale = peer_allocate(own->A.rows, sizeof *scale);
+    for (int32_t i = 0; i < own->A.rows; i++)
+        own->b[i] *= scale[i] = random_real(&seed, 0.9, 1.1);
+    const fitted_matrix *T = own->levels > 0 ? &own->T[own->levels - 1] : NULL;
+    for (int32_t i = 0; i < own->A.rows; i++) {
+        for (int32_t k = own->A.start[i]; k < own->A.start[i + 1]; k++)
+            own->A.value[k] *= scale[i] * scale[own->A.column[k]];
+        for (int32_t k = T ? T->start[i] : 0; T && k < T->start[i + 1]; k++)
+            T->value[k] /= scale[i];
+    }
+    for (int32_t k = 0; k < own->B.start[own->B.rows]; k++)
+        own->B.value[k] *= scale[own->B.column[k]];
+    free(scale);
+}
+
+/* The unit of time: the best of several plain single-threaded products. */
+static double time_product(const fitted_matrix *A, const double *x)
+{
+    double *y = peer_allocate(A->rows, sizeof *y), best = INFINITY;
+    for (int repeat = 0; repeat < 5; repeat++) {
+        const double began = xcmg_clock();
+        for (int32_t i = 0; i < A->rows; i++) {
+            double sum = 0;
+            for (int32_t k = A->start[i]; k < A->start[i + 1]; k++)
+                sum += A->value[k] * x[A->column[k]];
+            y[i] = sum;
+        }
+        best = fmin(best, xcmg_clock() - began);
+        require(isfinite(xcmg_vector_largest(A->rows, y, 1)), "the product is not finite");
+    }
+    free(y);
+    return best;
+}
+
+static xcmg_matrix *import(const fitted_matrix *matrix, int64_t columns)
+{
+    xcmg_matrix *handle = NULL;
+    peer_check(xcmg_matrix_create_csr32(matrix->rows, columns, matrix->start, matrix->column,
+                                        matrix->value, XCMG_MATRIX_GENERAL, &handle));
+    return handle;
+}
+
+static void hand_over(const arrays *own, xcmg_problem **problem, xcmg_hierarchy **hierarchy)
+{
+    peer_check(xcmg_problem_create(import(&own->A, own->A.rows), own->b, problem));
+    peer_check(xcmg_problem_set_constraints(*problem, import(&own->B, own->A.rows), own->lower,
+                                            own->upper));
+    peer_check(xcmg_hierarchy_create(hierarchy));
+    for (int64_t level = 0; level < own->levels; level++)
+        peer_check(
+            xcmg_hierarchy_add_level(*hierarchy, import(&own->T[level], own->columns[level])));
+}
+
+/* The process ends with the measurement, and frees everything then. */
+static measurement measure_here(const char *name, path path)
+{
+    static arrays own;
+    measurement result = {0};
+    if (path != PATH_MODEL) {
+        own = take_arrays(name);
+        if (path == PATH_IRREGULAR)
+            make_irregular(&own);
+        result.product = time_product(&own.A, own.b);
+        result.csr_bytes = 12.0 * own.A.start[own.A.rows] + 4.0 * own.A.rows;
+    }
+    xcmg_problem *problem = NULL;
+    xcmg_hierarchy *hierarchy = NULL;
+    result.peak_bytes = -reset_peak();
+    const double began = xcmg_clock();
+    if (path == PATH_MODEL)
+        assemble(name, &problem, &hierarchy);
+    else
+        hand_over(&own, &problem, &hierarchy);
+    solve(problem, hierarchy, began, &result);
+    return result;
+}
+
+static measurement stream_here(int threads)
+{
+    const int64_t n = 1 << 24;
+    double *a = peer_allocate(3 * n, sizeof *a), *b = a + n, *c = b + n;
+    measurement result = {.total = INFINITY, .cycle_traffic = 32.0 * (double)n};
+    for (int64_t i = 0; i < 3 * n; i++)
+        a[i] = 1;
+    for (int repeat = 0; repeat < 8; repeat++) {
+        const double began = xcmg_clock();
+        XCMG_PARALLEL_FOR(threads)
+        for (int64_t i = 0; i < n; i++)
+            a[i] += b[i] * c[i];
+        result.total = fmin(result.total, xcmg_clock() - began);
+    }
+    require(a[n - 1] == 9, "the bandwidth loop went wrong");
+    free(a);
+    return result;
+}
+
+/* A NULL name measures the bandwidth. */
+measurement measure(const char *name, path path, int threads)
+{
+    int ends[2];
+    measurement result;
+    (void)fflush(stdout);
+    require(pipe(ends) == 0, "cannot open a pipe");
+    const pid_t child = fork();
+    require(child >= 0, "cannot start a process");
+    if (child == 0) {
+#ifdef _OPENMP
+        omp_set_num_threads(threads);
+#endif
+        result = name ? measure_here(name, path) : stream_here(threads);
+        _exit(write(ends[1], &result, sizeof result) != sizeof result);
+    }
+    close(ends[1]);
+    require(read(ends[0], &result, sizeof result) == sizeof result, "a measurement failed");
+    close(ends[0]);
+    waitpid(child, NULL, 0);
+    return result;
+}
+
+double measure_bandwidth(int threads)
+{
+    const measurement result = measure(NULL, PATH_MODEL, threads);
+    return result.cycle_traffic / result.total;
+}

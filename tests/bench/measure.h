@@ -1,0 +1,28 @@
+/* One timed solve in a process of its own, so that it pays for its memory as a first call would. */
+#ifndef XCMG_TESTS_BENCH_MEASURE_H
+#define XCMG_TESTS_BENCH_MEASURE_H
+
+typedef enum {
+    PATH_MODEL,    /* the library assembles */
+    PATH_CALLER,   /* it gets the same problem as compressed rows */
+    PATH_IRREGULAR /* and with each unknown rescaled a little, so that no two rows are alike */
+} path;
+
+typedef struct {
+    double unknowns, cycles;
+    double input, hierarchy, bands, start, iteration,
+        total;                 /* seconds; input is assembly or import */
+    double band;               /* the finest band's part of `iteration` */
+    double peak_bytes;         /* above what the process held before, x included */
+    double cycle_traffic;      /* the bytes that one cycle must move on the finest level */
+    double product, csr_bytes; /* of the caller's A; not set on the model's path */
+} measurement;
+
+/* `name` is EXAMPLE:LEVEL, EXAMPLE:LEVEL:KEY=VALUE or a problem folder. The calling process must
+ * not have used OpenMP. Ends the program on failure. */
+measurement measure(const char *name, path path, int threads);
+
+/* Bytes per second read and written by a += b c on long vectors. */
+double measure_bandwidth(int threads);
+
+#endif

@@ -1,0 +1,38 @@
+# `make bench`. docs/performance.md explains the tables.
+
+BENCH_REPEATS ?= 3
+BENCH_2D = signorini-disc:% signorini-wavy:% inclusion-circle:% inclusion-circle:%:young2=50 \
+           inclusion-ellipse:% inclusion-ellipse:%:young2=50
+BENCH_CASES ?= $(subst %,3,$(BENCH_2D)) $(subst %,4,$(BENCH_2D)) hertz-sphere:2 inclusion-sphere:2
+BENCH = $(BUILD)/bench
+
+# The reference problems are timed too where they lie beside the checkout.
+BENCH_ARCHIVE ?= $(wildcard ../shared/problems/cut-problems.tar.xz)
+BENCH_FOLDERS ?= $(if $(BENCH_ARCHIVE),$(BENCH)/cut-disc $(BENCH)/cut-ellipse)
+
+.PHONY: bench bench-speed bench-scaling bench-page
+
+$(BENCH)/speed: $(call objects,tests/bench/speed.c tests/bench/measure.c tests/bench/peers/peer.c \
+        tests/paper/chart.c tests/paper/experiment.c) $(SUPPORT) $(STATIC)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) -o $@
+
+$(BENCH)/cut-%:
+	@mkdir -p $(@D)
+	tar -xJmf $(BENCH_ARCHIVE) -C $(@D) --no-same-owner --no-same-permissions $(@F)
+
+bench-speed: $(BENCH)/speed $(BENCH_FOLDERS)
+	@$< $(BENCH_REPEATS) $(BENCH_FOLDERS) $(BENCH_CASES) > $(BENCH)/speed.md
+	@cat $(BENCH)/speed.md
+
+bench-scaling: $(BENCH)/speed
+	@$< $(BENCH_REPEATS) --scaling $(BENCH) > $(BENCH)/scaling.md
+	@cat $(BENCH)/scaling.md
+
+# One after another, whatever -j says.
+bench: ## time by phase, cycles and memory, in units of one plain product
+	@for part in speed scaling algebraic; do $(MAKE) --no-print-directory bench-$$part || exit 1; done
+
+bench-page: ## copy the results of the last `make bench` into docs/
+	cat $(BENCH)/*.md | awk -f tests/paper/splice.awk - docs/performance.md > $(BENCH)/page
+	cp $(BENCH)/page docs/performance.md && cp $(BENCH)/scaling.svg docs/images/

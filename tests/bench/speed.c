@@ -1,0 +1,145 @@
+/* Times solves in units of one plain CSR product, and prints Markdown tables.
+ *
+ *     speed REPEATS CASE...     the tables, from the best of REPEATS runs of each case
+ *     speed REPEATS --scaling FOLDER      time and cycles against size, and FOLDER/scaling.svg
+ *
+ * measure.h defines the cases. */
+#include <math.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bench/measure.h"
+#include "paper/chart.h"
+
+enum {
+    THREADS = 2,
+    MOST_CASES = 64
+};
+
+typedef struct {
+    const char *name;
+    measurement by_path[3], one_thread;
+} timing;
+
+static measurement best_of(long repeats, const char *name, path path, int threads)
+{
+    measurement best = measure(name, path, threads);
+    for (long k = 1; k < repeats; k++) {
+        measurement next = measure(name, path, threads);
+        next.product = best.product = fmin(best.product, next.product);
+        best = next.total < best.total ? next : best;
+    }
+    return best;
+}
+
+static timing time_case(long repeats, const char *name)
+{
+    const bool is_folder = !strchr(name, ':');
+    const path first = is_folder ? PATH_CALLER : PATH_MODEL;
+    timing result = {.name = is_folder && strrchr(name, '/') ? strrchr(name, '/') + 1 : name};
+    (void)fprintf(stderr, "%s\n", name);
+    for (int kind = (int)first; kind <= PATH_IRREGULAR; kind++)
+        result.by_path[kind] = best_of(repeats, name, (path)kind, THREADS);
+    result.one_thread = best_of(repeats, name, first, 1);
+    return result;
+}
+
+static void print_row(const timing *times, path path, double bandwidth)
+{
+    const measurement *own = &times->by_path[path];
+    const double unit = times->by_path[PATH_CALLER].product;
+    printf("| %s | %.0f | %.0f | %.1f | %.1f | %.1f | %.1f | %.1f (%.1f) | **%.0f** | %.3f | "
+           "%.0f%% | ",
+           times->name, own->unknowns, own->cycles, own->input / unit, own->hierarchy / unit,
+           own->bands / unit, own->start / unit, own->iteration / unit, own->band / unit,
+           own->total / unit, own->total,
+           100 * own->cycles * own->cycle_traffic / own->iteration / bandwidth);
+    if (path == PATH_MODEL)
+        printf("%.0f B | %.2f |\n", own->peak_bytes / own->unknowns,
+               times->one_thread.total / own->total);
+    else
+        printf("%.2f |\n", own->peak_bytes / own->csr_bytes);
+}
+
+static void print_table(const timing *times, int count, path path, double bandwidth)
+{
+    static const char *const block[] = {"model", "caller", "irregular"};
+    const bool model = path == PATH_MODEL;
+    printf("<!-- %s -->\n\n| Case | Unknowns | Cycles | %s | Hierarchy | Bands | Start | "
+           "Iteration (band) | Total | Seconds | Bandwidth | %s |\n|---|%s\n",
+           block[path], model ? "Assembly" : "Import",
+           model ? "Memory per unknown | Two threads over one" : "Memory over A's",
+           model ? "--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
+                 : "--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
+    for (int k = 0; k < count; k++)
+        if (times[k].by_path[path].total > 0)
+            print_row(&times[k], path, bandwidth);
+    printf("\n<!-- end -->\n\n");
+}
+
+static void print_tables(long repeats, int count, char **names)
+{
+    static timing times[MOST_CASES];
+    const double bandwidth = measure_bandwidth(THREADS);
+    for (int k = 0; k < count; k++)
+        times[k] = time_case(repeats, names[k]);
+    const measurement *last = &times[count - 1].by_path[PATH_CALLER];
+    printf("<!-- units -->\n\nTwo threads moved %.0f GB/s through memory. The plain product of "
+           "%s took %.1f ms, which is %.0f GB/s.\n\n<!-- end -->\n\n",
+           bandwidth / 1e9, times[count - 1].name, 1e3 * last->product,
+           last->csr_bytes / last->product / 1e9);
+    for (int kind = PATH_MODEL; kind <= PATH_IRREGULAR; kind++)
+        print_table(times, count, (path)kind, bandwidth);
+}
+
+static void print_scaling(long repeats, const char *folder)
+{
+    static const struct {
+        const char *name;
+        int levels;
+    } series[] = {{"signorini-disc", 6},
+                  {"inclusion-ellipse", 6},
+                  {"hertz-sphere", 4},
+                  {"inclusion-sphere", 4}};
+    chart panels[] = {{.title = "Assembly, set-up and solve",
+                       .x_label = "log10 of unknowns",
+                       .y_label = "microseconds per unknown"},
+                      {.title = "Cycles", .x_label = "log10 of unknowns", .y_label = "cycles"}};
+    printf("<!-- scaling -->\n\n| Case | Unknowns | Cycles | Seconds | Microseconds per unknown | "
+           "Band's share | "
+           "Peak memory |\n|---|--:|--:|--:|--:|--:|--:|\n");
+    for (size_t k = 0; k < sizeof series / sizeof *series; k++) {
+        curve *time = chart_add(&panels[0], series[k].name, series[k].levels - 1);
+        curve *cycles = chart_add(&panels[1], series[k].name, series[k].levels - 1);
+        for (int level = 1; level < series[k].levels; level++) {
+            char name[64];
+            (void)snprintf(name, sizeof name, "%s:%d", series[k].name, level);
+            const measurement own = best_of(repeats, name, PATH_MODEL, THREADS);
+            time->x[level - 1] = cycles->x[level - 1] = log10(own.unknowns);
+            time->y[level - 1] = 1e6 * own.total / own.unknowns;
+            cycles->y[level - 1] = own.cycles;
+            if (level >= series[k].levels - 2)
+                printf("| %s | %.0f | %.0f | %.2f | %.2f | %.0f%% | %.0f MB |\n", name,
+                       own.unknowns, own.cycles, own.total, time->y[level - 1],
+                       100 * own.band / own.total, own.peak_bytes / 1e6);
+        }
+    }
+    printf("\n<!-- end -->\n\n");
+    chart_write(folder, "scaling.svg", 2, panels);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 3 || argc > MOST_CASES) {
+        (void)fprintf(stderr, "usage: speed REPEATS CASE... | speed REPEATS --scaling FOLDER\n");
+        return 2;
+    }
+    const long repeats = strtol(argv[1], NULL, 10);
+    if (argc == 4 && strcmp(argv[2], "--scaling") == 0)
+        print_scaling(repeats, argv[3]);
+    else
+        print_tables(repeats, argc - 2, argv + 2);
+    return 0;
+}
