@@ -20,7 +20,7 @@ typedef enum xcmg_field {
     XCMG_FIELD_GRADIENT = 1,     /* d * d: element d * i + j is du_i / dx_j */
     XCMG_FIELD_STRESS = 2,       /* 6, also in 2D: xx, yy, zz, xy, yz, xz */
     XCMG_FIELD_VON_MISES = 3,    /* 1 */
-    XCMG_FIELD_PRESSURE = 4,     /* 1: positive in compression */
+    XCMG_FIELD_PRESSURE = 4,     /* 1: nodal force over nodal area; positive in compression */
     XCMG_FIELD_GAP = 5           /* 1: the gap that remains, as a mean over about two cells */
 } xcmg_field;
 

@@ -63,7 +63,7 @@ XCMG_API xcmg_status xcmg_results_mesh_contact(const xcmg_results *results, int6
 
 /* Write the meshes of all bodies or of all contacts as a VTK unstructured grid, or plot the
  * pressure of all contacts. They also fail with XCMG_IO_ERROR, and any failure leaves an existing
- * file as it was. */
+ * file as it was. The plot needs at least one contact. */
 XCMG_API xcmg_status xcmg_results_write_vtu(const xcmg_results *results, const char *path);
 XCMG_API xcmg_status xcmg_results_write_contact_vtu(const xcmg_results *results, const char *path);
 XCMG_API xcmg_status xcmg_results_write_pressure_svg(const xcmg_results *results, const char *path);

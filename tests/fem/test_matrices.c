@@ -138,7 +138,7 @@ static void lift(const double *point, double *value, void *user)
 
 static scene busy_scene(int d, int threads, const shape *ball, const shape *block)
 {
-    scene made = scene_create_grid(d, (const int64_t[3]){d == 2 ? 131 : 29, d == 2 ? 97 : 17, 19});
+    scene made = scene_create_grid(d, (const int64_t[3]){d == 2 ? 331 : 29, d == 2 ? 197 : 17, 19});
     int64_t part;
     assert_ok(xcmg_model_set_int(made.model, "threads", threads));
     assert_ok(xcmg_model_set_int(made.model, "thread_safe_callbacks", 1));

@@ -93,8 +93,30 @@ static void a_punch_carries_its_load(void **state)
                                                 pressure));
         assert_near(resultant[1], -pow(0.6, d - 1), d == 2 ? 1e-7 : 0.01);
         assert_true(0.5 < pressure[0] && pressure[0] < 1 && pressure[0] < pressure[1]);
+        assert_ok(xcmg_results_write_pressure_svg(made.results, "punch.svg"));
+        assert_null(strstr(workspace_read("punch.svg"), "nan"));
         scene_destroy(&made);
     }
+}
+
+/* A clamped face that just touches a plane: its rows are empty, and harmless. */
+static void a_clamped_contact_carries_nothing(void **state)
+{
+    (void)state;
+    scene made = scene_create(2, 3);
+    int64_t contact[2];
+    scene_hold(&made, scene_body(&made, "box", 1, NULL), XCMG_SIDE_Y_LOW, XCMG_COMPONENT_ALL);
+    const int64_t top = scene_surface(&made, 0, XCMG_SIDE_Y_HIGH);
+    assert_ok(
+        xcmg_model_add_plane(made.model, 0, (double[2]){0, 1e-17}, (double[2]){0, 1}, &contact[0]));
+    assert_ok(xcmg_model_add_plane(made.model, top, (double[2]){0, 0.99}, (double[2]){0, -1},
+                                   &contact[1]));
+    scene_solve(&made);
+    double force;
+    assert_ok(xcmg_results_get_contact(made.results, contact[1], &force, NULL, NULL));
+    assert_near(force, 0.01 / 0.91, 0.001); /* a little stiffer than between two smooth plates */
+    assert_near(scene_contact_error(&made, contact[0], XCMG_FIELD_PRESSURE, 0), 0, 0);
+    scene_destroy(&made);
 }
 
 static void wrong_requests(void **state)
@@ -204,7 +226,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fields_at_points),
         workspace_test(an_open_contact_keeps_its_gap),
-        cmocka_unit_test(a_punch_carries_its_load),
+        workspace_test(a_punch_carries_its_load),
+        cmocka_unit_test(a_clamped_contact_carries_nothing),
         workspace_test(wrong_requests),
         workspace_test(vtu_shows_the_jump_between_bodies),
         workspace_test(svg_has_labels_and_escapes_names),
