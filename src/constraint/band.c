@@ -25,7 +25,7 @@ static void mark_nodes(const xcmg_blocks *A, const xcmg_csr *B, const bool *wide
             const xcmg_row row = xcmg_blocks_row(A, node);
             for (int32_t e = 0; e < row.count; e++)
                 band->place[row.base + row.offset[e]] = 1;
-}
+        }
 }
 
 xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_csr *B,
@@ -37,18 +37,24 @@ xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_c
     mark_nodes(A, B, wide, band);
     for (int32_t node = 0; node < A->rows; node++)
         band->count += band->place[node];
-XCMG_NEW(pool, band->node, band->count);
+    XCMG_NEW(pool, band->node, band->count);
     XCMG_NEW(pool, band->rows.placement, band->count);
     band->rows.rows = 0;
     band->rows.entries = 0;
     for (int32_t node = 0; node < A->rows; node++)
         if (band->place[node]) {
-band->place[node] = band->rows.rows + 1;
+            band->place[node] = band->rows.rows + 1;
             band->node[band->rows.rows] = node;
             band->rows.placement[band->rows.rows++] = A->placement[node];
             band->rows.entries += xcmg_blocks_row(A, node).count;
         }
     return XCMG_OK;
+}
+
+void xcmg_band_claim(xcmg_band *band)
+{
+    for (int32_t k = 0; k < band->count; k++)
+        band->touched[band->node[k]] = true;
 }
 
 /* Clearing a direction on the band leaves the span as it is, and keeps it out of narrow rows. */
@@ -135,14 +141,16 @@ static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_buil
     return XCMG_OK;
 }
 
-xcmg_status xcmg_band_extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B, const bool *wide)
+xcmg_status xcmg_band_extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B,
+                                   const bool *wide)
 {
-const int32_t block = band->rows.block, *place = band->place;
+    const int32_t block = band->rows.block, *place = band->place;
     int64_t count = B->start[B->rows];
     for (int32_t i = 0; i < B->rows; i++)
         count += wide[i] ? band->extra_count : 0;
     xcmg_csr *small = &band->B;
-    XCMG_TRY(xcmg_csr_create(pool, B->rows, (band->count + band->extra_count) * block, count, small));
+    XCMG_TRY(
+        xcmg_csr_create(pool, B->rows, (band->count + band->extra_count) * block, count, small));
     count = 0;
     for (int32_t i = 0; i < B->rows; i++) {
         for (int64_t k = B->start[i]; (band->extra || !wide[i]) && k < B->start[i + 1]; k++)
@@ -171,7 +179,8 @@ xcmg_status xcmg_band_extract_matrix(xcmg_pool *pool, xcmg_band *band, int threa
     return XCMG_OK;
 }
 
-static xcmg_status add_diagonal_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
+static xcmg_status add_diagonal_rows(void *context, int32_t first, int32_t end,
+                                     xcmg_builder *builder)
 {
     const double *diagonal = context;
     for (int32_t j = first; j < end; j++)
@@ -179,7 +188,8 @@ static xcmg_status add_diagonal_rows(void *context, int32_t first, int32_t end, 
     return XCMG_OK;
 }
 
-xcmg_status xcmg_band_extract_diagonal(xcmg_pool *pool, xcmg_band *band, const double *diagonal, double share)
+xcmg_status xcmg_band_extract_diagonal(xcmg_pool *pool, xcmg_band *band, const double *diagonal,
+                                       double share)
 {
     const int64_t block = band->rows.block, n = full_size(band);
     const int32_t size = (band->count + band->extra_count) * band->rows.block;
@@ -201,7 +211,9 @@ void xcmg_band_residual(const xcmg_band *band, const double *b, const double *x,
                         int threads)
 {
     const int64_t block = band->rows.block;
-    for (int64_t k = 0; k < band->count; k++) for (int64_t c = 0; c < block; c++) residual[k * block + c] = b[band->node[k] * block + c];
+    for (int64_t k = 0; k < band->count; k++)
+        for (int64_t c = 0; c < block; c++)
+            residual[k * block + c] = b[band->node[k] * block + c];
     xcmg_blocks_residual(&band->rows, residual, x, residual, threads);
     xcmg_band_extra_residual(band, b, x, residual, threads);
 }

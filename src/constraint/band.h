@@ -7,12 +7,11 @@
 
 #include "sparse/blocks.h"
 
-
 typedef struct {
     int32_t count, *node;
     bool *touched;    /* for each node of the large problem, whether B touches it */
-    int32_t *place; /* and its place in the band plus 1, or 0 */
- xcmg_blocks rows; /* the band's rows of the large A, whose stencils it borrows */
+    int32_t *place;   /* and its place in the band plus 1, or 0 */
+    xcmg_blocks rows; /* the band's rows of the large A, whose stencils it borrows */
 
     /* The small problem. After the band's nodes it has one more node for each extra direction,
      * whose first unknown is the step along it. */
@@ -31,6 +30,9 @@ xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_c
  * altered and must outlive the band. They are how it satisfies wide rows at little energy. */
 xcmg_status xcmg_band_extend(xcmg_pool *pool, xcmg_band *band, const xcmg_blocks *A, int32_t count,
                              double *directions, int threads);
+
+/* Counts every node of the band as touched, so that the smoother leaves them all to the band. */
+void xcmg_band_claim(xcmg_band *band);
 
 /* Forms the small B. Without extra directions its wide rows are left empty. */
 xcmg_status xcmg_band_extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_csr *B,

@@ -12,7 +12,9 @@ struct xcmg_relaxation {
     int parts, stages;
     int32_t *node;        /* sorted by stage, then by part */
     int32_t *group_start; /* at stage * parts + part */
-    const double *weights;
+    const xcmg_node_entries *nodes_of;
+    double *weights;
+    bool *stale;                /* nodes whose inverse is not for these weights */
     double *diagonal, *inverse; /* A's diagonal blocks, and the inverses of the penalised ones */
 };
 
@@ -39,7 +41,8 @@ static uint8_t first_free_stage(const xcmg_relaxation *sweeps, claims lower, int
     return stage;
 }
 
-static void assign_groups(xcmg_relaxation *sweeps, const int32_t *order, claims lower, int32_t *group)
+static void assign_groups(xcmg_relaxation *sweeps, const int32_t *order, claims lower,
+                          int32_t *group)
 {
     const xcmg_node_entries *rows_of = sweeps->rows_of;
     for (int part = 0; part < sweeps->parts; part++) {
@@ -89,11 +92,15 @@ xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_band *band,
     XCMG_NEW(pool, made, 1);
     made->band = band;
     made->rows_of = &graph->incidence.by_node;
+    made->nodes_of = &graph->incidence.by_row;
     made->parts = xcmg_blocks_threads(&band->rows, threads);
     XCMG_TRY(plan(pool, made, graph->order));
+    XCMG_NEW(pool, made->weights, band->B.rows);
+    XCMG_NEW(pool, made->stale, band->count);
     XCMG_NEW(pool, made->diagonal, band->count * size);
     XCMG_NEW(pool, made->inverse, band->count * size);
     for (int32_t node = 0; node < band->count; node++) {
+        made->stale[node] = true;
         const double *own = xcmg_blocks_find(&band->rows, node, band->node[node]);
         for (int64_t e = 0; own && e < size; e++)
             made->diagonal[node * size + e] = own[e];
@@ -109,7 +116,8 @@ XCMG_BLOCK_KERNEL void invert_node(int64_t block, const xcmg_relaxation *sweeps,
     for (int64_t e = 0; e < block * block; e++)
         sum[e] = sweeps->diagonal[node * block * block + e];
     for (int64_t k = rows_of->start[node]; k < rows_of->start[node + 1]; k++) {
-        const double weight = sweeps->weights[rows_of->index[k]], *value = rows_of->value + k * block;
+        const double weight = sweeps->weights[rows_of->index[k]],
+                     *value = rows_of->value + k * block;
         for (int64_t e = 0; weight > 0 && e < block * block; e++)
             sum[e] += weight * value[e / block] * value[e % block];
     }
@@ -118,10 +126,20 @@ XCMG_BLOCK_KERNEL void invert_node(int64_t block, const xcmg_relaxation *sweeps,
 
 void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weights)
 {
-    relaxation->weights = weights;
+    const xcmg_node_entries *nodes_of = relaxation->nodes_of;
+    for (int32_t i = 0; i < relaxation->band->B.rows; i++) {
+        if (weights[i] == relaxation->weights[i])
+            continue;
+        relaxation->weights[i] = weights[i];
+        for (int64_t k = nodes_of->start[i]; k < nodes_of->start[i + 1]; k++)
+            relaxation->stale[nodes_of->index[k]] = true;
+    }
     XCMG_PARALLEL_FOR(relaxation->parts)
     for (int32_t node = 0; node < relaxation->band->count; node++)
-        XCMG_FOR_BLOCK(relaxation->band->rows.block, invert_node, relaxation, node);
+        if (relaxation->stale[node]) {
+            XCMG_FOR_BLOCK(relaxation->band->rows.block, invert_node, relaxation, node);
+            relaxation->stale[node] = false;
+        }
 }
 
 typedef struct {

@@ -15,7 +15,7 @@ xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_band *band,
                                    const xcmg_band_graph *graph, int threads,
                                    xcmg_relaxation **relaxation);
 
-/* To call before the first sweep. `weights` must stay as it is until the next call. */
+/* To call before the first sweep. */
 void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weights);
 
 /* b and x belong to the large problem. `forces` must match x, and is kept so. */

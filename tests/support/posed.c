@@ -69,15 +69,22 @@ posed posed_create(int64_t unknowns)
                    .prescribed = zeros(unknowns, sizeof(bool))};
 }
 
+static double *copy_of(const double *values, int64_t count)
+{
+    double *copy = zeros(count, sizeof *copy);
+    return count > 0 ? memcpy(copy, values, (size_t)count * sizeof *copy) : copy;
+}
+
 posed posed_of(const xcmg_problem *problem)
 {
-    const int64_t n = xcmg_problem_unknowns(problem);
-    posed made = posed_create(n);
-    made.A = triplets_of(xcmg_problem_matrix(problem));
-    memcpy(made.b, xcmg_problem_rhs(problem), (size_t)n * sizeof(double));
-    for (int64_t i = 0; i < xcmg_problem_constraints(problem); i++)
-        posed_add_row(&made, xcmg_problem_lower(problem)[i], xcmg_problem_upper(problem)[i]);
-    made.B = triplets_of(xcmg_problem_constraint_matrix(problem));
+    const int64_t n = xcmg_problem_unknowns(problem), m = xcmg_problem_constraints(problem);
+    posed made = {.A = triplets_of(xcmg_problem_matrix(problem)),
+                  .B = triplets_of(xcmg_problem_constraint_matrix(problem)),
+                  .b = copy_of(xcmg_problem_rhs(problem), n),
+                  .lower = copy_of(xcmg_problem_lower(problem), m),
+                  .upper = copy_of(xcmg_problem_upper(problem), m),
+                  .prescribed = zeros(n, sizeof(bool))};
+    made.B.columns = n;
     return made;
 }
 

@@ -69,7 +69,7 @@ static void assemble(posed *problem, const stack_spec *spec)
     element_stiffness(spec, stiffness);
     for (int64_t cell = 0; cell < spec->bodies * cells; cell++) {
         const double young = cell / cells == spec->bodies - 1 ? spec->ratio : 1;
-        int64_t unknown[ELEMENT];
+        int64_t unknown[ELEMENT] = {0};
         for (int p = 0; p < size; p++) {
             int64_t node = cell / cells * power(side, d);
             for (int k = 0; k < d; k++)

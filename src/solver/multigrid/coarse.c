@@ -20,9 +20,13 @@ static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
     xcmg_band *band = &level->band;
     XCMG_TRY(xcmg_band_select(pool, A, &level->B, coarse->wide.is_wide, band));
     XCMG_TRY(xcmg_band_extract_rows(pool, band, &level->B, coarse->wide.is_wide));
-    XCMG_TRY(xcmg_smoother_create(pool, A, band->touched, threads, &level->smoother));
+
     XCMG_TRY(xcmg_band_graph_create(pool, band, coarse->wide.is_wide, &level->graph));
-    if (xcmg_band_is_wider(band, &level->graph, coarse->task->settings.band_limit))
+    const bool relaxed = xcmg_band_is_wider(band, &level->graph, coarse->task->settings.band_limit);
+    if (relaxed)
+        xcmg_band_claim(band);
+    XCMG_TRY(xcmg_smoother_create(pool, A, band->touched, threads, &level->smoother));
+    if (relaxed)
         return xcmg_relaxation_create(pool, band, &level->graph, threads, &level->relaxation);
     XCMG_TRY(xcmg_band_extract_matrix(pool, band, threads));
     XCMG_NEW(pool, level->band_work, xcmg_blocks_size(&band->A));

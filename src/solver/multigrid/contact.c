@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-
 #include "base/clock.h"
 #include "sparse/vector.h"
 
@@ -74,6 +73,7 @@ static xcmg_status prepare_relaxation(xcmg_pool *pool, xcmg_contact *contact,
 {
     xcmg_band *band = &contact->band;
     const int threads = contact->task->settings.threads;
+    xcmg_band_claim(band);
     XCMG_NEW(pool, contact->penalty, band->B.rows);
     XCMG_NEW(pool, contact->forces, band->B.rows);
     XCMG_TRY(xcmg_relaxation_create(pool, band, &contact->graph, threads, &contact->relaxation));
@@ -129,8 +129,9 @@ static xcmg_status minimise(xcmg_contact *contact, const xcmg_iterate *iterate)
     const double noise = shift_bounds(contact, iterate->values, iterate->step);
     xcmg_vector_zero(band->B.columns, contact->change, threads);
     xcmg_vector_copy(m, iterate->multipliers, contact->former, 1);
-    xcmg_lagrangian_start(&contact->solver, contact->change, iterate->multipliers,
-                          (xcmg_magnitude){xcmg_vector_largest(m, iterate->values, 1), iterate->norm});
+    xcmg_lagrangian_start(
+        &contact->solver, contact->change, iterate->multipliers,
+        (xcmg_magnitude){xcmg_vector_largest(m, iterate->values, 1), iterate->norm});
     const xcmg_status status = xcmg_lagrangian_reduce(&contact->solver, reduction, noise);
     xcmg_band_add(band, contact->change, iterate->step, threads);
     xcmg_vector_combine(m, -1, iterate->multipliers, 1, contact->former, 1);
