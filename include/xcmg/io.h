@@ -55,11 +55,6 @@ XCMG_API xcmg_status xcmg_solution_read(const xcmg_problem *problem, const char 
 XCMG_API xcmg_status xcmg_solution_write(const xcmg_problem *problem, const char *folder,
                                          const double *x, const double *multipliers);
 
-/* The problem's coordinates with their dimension, and its near-null vectors with their count: lent
- * until they are replaced or the problem is destroyed. NULL and 0 if it has none, or is NULL. */
-XCMG_API const double *xcmg_problem_coordinates(const xcmg_problem *problem, int64_t *dimension);
-XCMG_API const double *xcmg_problem_near_null(const xcmg_problem *problem, int64_t *count);
-
 #ifdef __cplusplus
 }
 #endif

@@ -70,6 +70,11 @@ XCMG_API const double *xcmg_problem_rhs(const xcmg_problem *problem);
 XCMG_API const double *xcmg_problem_lower(const xcmg_problem *problem);
 XCMG_API const double *xcmg_problem_upper(const xcmg_problem *problem);
 
+/* The problem's coordinates with their dimension, and its near-null vectors with their count: lent
+ * until they are replaced or the problem is destroyed. NULL and 0 if it has none, or is NULL. */
+XCMG_API const double *xcmg_problem_coordinates(const xcmg_problem *problem, int64_t *dimension);
+XCMG_API const double *xcmg_problem_near_null(const xcmg_problem *problem, int64_t *count);
+
 #ifdef __cplusplus
 }
 #endif

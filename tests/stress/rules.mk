@@ -2,7 +2,7 @@
 STRESS = $(BUILD)/tests/stress/stress
 
 $(STRESS): %: %.o $(SUPPORT) $(STATIC)
-	$(LINK) $^ $(LIBS) -o $@
+	$(LINK) $^ -lcmocka $(LIBS) -o $@
 
 stress: $(STRESS) ## solve 10,000 seeded random problems and geometries, and check each result
 	$(STRESS)

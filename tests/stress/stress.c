@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/trials.h"
+#include "support/trial_union.h"
 
 static const trial_family families[] = {
-    {"tiny", trial_tiny}, {"planted", trial_planted}, {"stack", trial_stack}, {"geometry", trial_geometry}};
+    {"tiny", trial_tiny}, {"planted", trial_planted}, {"stack", trial_stack}, {"geometry", trial_geometry}, {"union", trial_union}};
 
 static int64_t run_family(trial_family family, uint64_t first, uint64_t count)
 {
@@ -41,7 +41,7 @@ static int64_t run_family(trial_family family, uint64_t first, uint64_t count)
 
 int main(int argc, char **argv)
 {
-    const uint64_t count = argc > 1 ? strtoull(argv[1], NULL, 10) : 2500;
+    const uint64_t count = argc > 1 ? strtoull(argv[1], NULL, 10) : 2000;
     const uint64_t first = argc > 2 ? strtoull(argv[2], NULL, 10) : 1;
     int64_t failures = 0;
     for (size_t k = 0; k < sizeof families / sizeof *families; k++)
