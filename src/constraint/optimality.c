@@ -75,18 +75,22 @@ static survey take_survey(const xcmg_qp *qp, const xcmg_optimality_setting *sett
 /* What the bounds demand of x = 0: the longest move of a row, and the largest force for it. */
 typedef struct {
     double distance, force;
+double reach; /* the largest finite bound */
 } demand;
 
 static demand demand_of_bounds(const xcmg_qp *qp)
 {
-    demand most = {0, 0};
+    demand most = {0, 0, 0};
     for (int32_t i = 0; i < qp->B->rows; i++) {
         const double excess = fabs(xcmg_excess(0, qp->lower[i], qp->upper[i]));
         double lever = 0; /* how far the row moves when all its unknowns move by 1 */
         for (int64_t k = qp->B->start[i]; excess > 0 && k < qp->B->start[i + 1]; k++)
             lever += fabs(qp->B->value[k]);
         const double distance = excess > 0 ? excess / lever : 0;
-        most = (demand){larger(most.distance, distance), larger(most.force, qp->weight[i] * distance)};
+        most.distance = larger(most.distance, distance);
+        most.force = larger(most.force, qp->weight[i] * distance);
+        most.reach = larger(most.reach, isinf(qp->lower[i]) ? 0 : fabs(qp->lower[i]));
+        most.reach = larger(most.reach, isinf(qp->upper[i]) ? 0 : fabs(qp->upper[i]));
     }
     return most;
 }
@@ -148,14 +152,21 @@ static double stationarity(const xcmg_qp *qp, const xcmg_optimality_setting *set
     return xcmg_vector_largest(parts, partial, 1);
 }
 
+typedef struct {
+    double force, displacement, reach;
+} row_scales;
+
 /* A multiplier of the wrong sign points at a missing bound, which is infinitely far. A NULL x
- * stands for 0. */
+ * stands for 0. An x that has run far along a null vector of A must not make an excess look small,
+ * so its size counts only as far as the bounds or the forces explain it. */
 static void measure_rows(const xcmg_qp *qp, const double *x, const double *multipliers,
-                         double force, double length, xcmg_residuals *residuals)
+                         row_scales scales, xcmg_residuals *residuals)
 {
-    for (int32_t i = 0; i < qp->B->rows; i++) {
+    const double force = scales.force;
+for (int32_t i = 0; i < qp->B->rows; i++) {
         const double value = x ? xcmg_csr_row_dot(qp->B, i, x) : 0;
-        const double excess = fabs(xcmg_excess(value, qp->lower[i], qp->upper[i]));
+        const double length = fmin(scales.displacement, larger(scales.reach, 1e4 * force / qp->weight[i]));
+const double excess = fabs(xcmg_excess(value, qp->lower[i], qp->upper[i]));
         residuals->feasibility = larger(residuals->feasibility, ratio(excess, length));
         if (multipliers[i] == 0)
             continue;
@@ -180,15 +191,15 @@ xcmg_residuals xcmg_optimality(const xcmg_qp *qp, const xcmg_optimality_setting 
     /* An x that is larger than the bounds explain may have run away, and must not excuse itself. */
     const yardstick against = {widen(found.force, least, larger(found.stiffness, DBL_MIN)),
                                found.displacement <= 100 * bounds.distance ? INFINITY : 1e-4};
-    const double force = against.force.plain;
+    const row_scales scales = {against.force.plain, found.displacement, bounds.reach};
     xcmg_csr_add_transposed(qp->B, -1, multipliers, setting->work);
     xcmg_residuals residuals = {stationarity(qp, setting, against, x), 0, 0, found.objective,
                                 false};
     xcmg_residuals at_origin = {residuals.stationarity, 0, 0, 0, true};
-    measure_rows(qp, x, multipliers, force, found.displacement, &residuals);
-    if (found.effort > 1e-13 * force || bounds.distance > 0)
+    measure_rows(qp, x, multipliers, scales, &residuals);
+    if (found.effort > 1e-13 * scales.force || bounds.distance > 0)
         return residuals;
-    measure_rows(qp, NULL, multipliers, force, found.displacement, &at_origin);
+    measure_rows(qp, NULL, multipliers, scales, &at_origin);
     return at_origin.complementarity == 0 ? at_origin : residuals;
 }
 

@@ -74,14 +74,6 @@ double xcmg_qp_norm_floor(const xcmg_qp *qp, const double *x, int threads)
     return 1e-5 * sqrt(energy);
 }
 
-double xcmg_qp_least_norm(const xcmg_qp *qp, const double *values)
-{
-    double energy = 0;
-    for (int32_t i = 0; i < qp->B->rows; i++)
-        energy += qp->weight[i] * values[i] * values[i];
-    return 1e-5 * sqrt(energy);
-}
-
 int64_t xcmg_qp_count_active(const xcmg_qp *qp, const double *multipliers)
 {
     int64_t active = 0;

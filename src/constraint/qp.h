@@ -36,9 +36,6 @@ void xcmg_qp_normalise_rows(xcmg_csr *B, double *length);
  * rigidly, so that the default tolerance stays above round-off. */
 double xcmg_qp_norm_floor(const xcmg_qp *qp, const double *x, int threads);
 
-/* A like floor from Bx. */
-double xcmg_qp_least_norm(const xcmg_qp *qp, const double *values);
-
 /* The number of non-zero multipliers. */
 int64_t xcmg_qp_count_active(const xcmg_qp *qp, const double *multipliers);
 

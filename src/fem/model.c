@@ -9,26 +9,26 @@
 #include "base/options.h"
 #include "fem/assembly.h"
 
-#define VALUE(name) offsetof(xcmg_model_values, name)
+#define XCMG_VALUE(name) offsetof(xcmg_model_values, name)
 
 static const char *const planes[] = {"strain", "stress", NULL};
 
 static const xcmg_option options[] = {
-    {"ghost_penalty", XCMG_OPTION_REAL, VALUE(ghost_penalty), "0.01", "0 to 1000", NULL,
+    {"ghost_penalty", XCMG_OPTION_REAL, XCMG_VALUE(ghost_penalty), "0.01", "0 to 1000", NULL,
      "the weight of the term that stabilises cut cells"},
-    {"plane", XCMG_OPTION_CHOICE, VALUE(plane_stress), "strain", "strain, stress", planes,
+    {"plane", XCMG_OPTION_CHOICE, XCMG_VALUE(plane_stress), "strain", "strain, stress", planes,
      "plane strain or plane stress, in 2D"},
-    {"threads", XCMG_OPTION_INT, VALUE(threads), "0", "0 to 64", NULL,
+    {"threads", XCMG_OPTION_INT, XCMG_VALUE(threads), "0", "0 to 64", NULL,
      "threads of the assembly; 0 takes the host's OpenMP setting"},
-    {"thread_safe_callbacks", XCMG_OPTION_INT, VALUE(thread_safe_callbacks), "0", "0 to 1", NULL,
+    {"thread_safe_callbacks", XCMG_OPTION_INT, XCMG_VALUE(thread_safe_callbacks), "0", "0 to 1", NULL,
      "whether several threads may call the callbacks at once"},
-    {"islands", XCMG_OPTION_INT, VALUE(islands), NULL, NULL, NULL,
+    {"islands", XCMG_OPTION_INT, XCMG_VALUE(islands), NULL, NULL, NULL,
      "the connected pieces of all bodies"},
-    {"cut_cells", XCMG_OPTION_INT, VALUE(cut_cells), NULL, NULL, NULL,
+    {"cut_cells", XCMG_OPTION_INT, XCMG_VALUE(cut_cells), NULL, NULL, NULL,
      "the cells that a boundary cuts, counted for each body"},
-    {"free_modes", XCMG_OPTION_INT, VALUE(free_modes), NULL, NULL, NULL,
+    {"free_modes", XCMG_OPTION_INT, XCMG_VALUE(free_modes), NULL, NULL, NULL,
      "the rigid motions that no support or contact resists"},
-    {"assemble_seconds", XCMG_OPTION_REAL, VALUE(assemble_seconds), NULL, NULL, NULL,
+    {"assemble_seconds", XCMG_OPTION_REAL, XCMG_VALUE(assemble_seconds), NULL, NULL, NULL,
      "the time of the assembly"},
     {NULL, XCMG_OPTION_INT, 0, NULL, NULL, NULL, NULL}};
 

@@ -121,20 +121,20 @@ void xcmg_simplex_centroid(const xcmg_simplex *simplex, double *centroid)
 
 /* Each point is a weight and the shares of vertices 1 and 2: Gauss's three points on a segment, and
  * Radon's seven on a triangle. */
-#define ROOT 3.87298334620741688518 /* of 15 */
-#define NEAR ((6 - ROOT) / 21)
-#define FAR ((6 + ROOT) / 21)
+#define XCMG_ROOT 3.87298334620741688518 /* of 15 */
+#define XCMG_NEAR ((6 - XCMG_ROOT) / 21)
+#define XCMG_FAR ((6 + XCMG_ROOT) / 21)
 
 static const double on_segment[3][3] = {
-    {5.0 / 18, 0.5 - ROOT / 10}, {8.0 / 18, 0.5}, {5.0 / 18, 0.5 + ROOT / 10}};
+    {5.0 / 18, 0.5 - XCMG_ROOT / 10}, {8.0 / 18, 0.5}, {5.0 / 18, 0.5 + XCMG_ROOT / 10}};
 
 static const double on_triangle[7][3] = {{9.0 / 40, 1.0 / 3, 1.0 / 3},
-                                         {(155 - ROOT) / 1200, NEAR, NEAR},
-                                         {(155 - ROOT) / 1200, NEAR, 1 - 2 * NEAR},
-                                         {(155 - ROOT) / 1200, 1 - 2 * NEAR, NEAR},
-                                         {(155 + ROOT) / 1200, FAR, FAR},
-                                         {(155 + ROOT) / 1200, FAR, 1 - 2 * FAR},
-                                         {(155 + ROOT) / 1200, 1 - 2 * FAR, FAR}};
+                                         {(155 - XCMG_ROOT) / 1200, XCMG_NEAR, XCMG_NEAR},
+                                         {(155 - XCMG_ROOT) / 1200, XCMG_NEAR, 1 - 2 * XCMG_NEAR},
+                                         {(155 - XCMG_ROOT) / 1200, 1 - 2 * XCMG_NEAR, XCMG_NEAR},
+                                         {(155 + XCMG_ROOT) / 1200, XCMG_FAR, XCMG_FAR},
+                                         {(155 + XCMG_ROOT) / 1200, XCMG_FAR, 1 - 2 * XCMG_FAR},
+                                         {(155 + XCMG_ROOT) / 1200, 1 - 2 * XCMG_FAR, XCMG_FAR}};
 
 void xcmg_simplex_quadrature(const xcmg_simplex *simplex, xcmg_quadrature *rule)
 {

@@ -173,7 +173,7 @@ xcmg_status xcmg_solver_solve(xcmg_solver *solver, double *x, double *multiplier
         XCMG_TRY(check_start("the multipliers", solver->problem->constraints, multipliers));
     }
     const xcmg_method *method = xcmg_method_at(solver->options.method);
-    XCMG_REQUIRE(method, "this method is not in this build");
+    
     solver->task.settings = choose_settings(&solver->options, method);
     solver->task.counts = (xcmg_counts){0};
     solver->statistics = (xcmg_statistics){.residuals = {INFINITY, INFINITY, INFINITY, 0, false}};

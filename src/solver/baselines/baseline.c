@@ -98,7 +98,7 @@ xcmg_status xcmg_baseline_advance(xcmg_baseline *baseline, double length, double
     const double energy = work - xcmg_vector_dot(n, baseline->residual, baseline->x, threads);
     const xcmg_progress progress = {
         .correction = *correction,
-        .norm = fmax(sqrt(fmax(energy, fabs(work))), xcmg_qp_least_norm(qp, baseline->values)),
+        .norm = fmax(sqrt(fmax(energy, fabs(work))), xcmg_qp_norm_floor(qp, baseline->x, threads)),
         .objective = energy / 2 - work,
         .active = xcmg_qp_count_active(qp, baseline->multipliers)};
     return xcmg_task_report(baseline->task, progress);

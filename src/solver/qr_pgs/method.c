@@ -129,7 +129,7 @@ static xcmg_status conclude_cycle(qr_pgs *method, xcmg_task *task, const double 
         return XCMG_FAIL(XCMG_INACCURATE, "the cycles of qr-pgs diverge; %s", likely_causes);
     xcmg_progress progress = {.correction = sqrt(fabs(step_energy)),
                               .norm =
-                                  fmax(sqrt(fabs(energy)), xcmg_qp_least_norm(qp, method->values)),
+                                  fmax(sqrt(fabs(energy)), xcmg_qp_norm_floor(qp, x, threads)),
                               .objective = energy / 2 - xcmg_vector_dot(n, qp->b, x, threads)};
     for (int32_t i = 0; i < method->basis.qr.rank; i++)
         progress.active += method->sweep.active[i] >= 0;
