@@ -34,7 +34,8 @@ XCMG_API void xcmg_solver_destroy(xcmg_solver *solver);
  * XCMG_OK means that stationarity, feasibility and complementarity were checked on this problem.
  * After XCMG_ITERATION_LIMIT, XCMG_INACCURATE, XCMG_INFEASIBLE, XCMG_UNBOUNDED, XCMG_NOT_CONVEX and
  * XCMG_CANCELLED the arrays hold the last iterate. After XCMG_INVALID_INPUT (NULL, a start that is
- * not finite) and XCMG_OUT_OF_MEMORY they are untouched. The solver stays usable in every case. */
+ * not finite) and XCMG_OUT_OF_MEMORY they hold no result, but a warm start is still in them. The
+ * solver stays usable in every case. */
 XCMG_API xcmg_status xcmg_solver_solve(xcmg_solver *solver, double *x, double *multipliers);
 
 /* Writes the active set of the last solve to `sides`, m elements: 1 for a row that its upper bound

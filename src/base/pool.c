@@ -1,14 +1,15 @@
 #include "base/pool.h"
 
+#include "base/pages.h"
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 
 /* The header before each array: a link in the pool's list. */
 typedef struct xcmg_allocation {
     _Alignas(max_align_t) struct xcmg_allocation *older;
     struct xcmg_allocation *newer;
+    size_t mapped; /* its size if it lies in pages of its own, else 0 */
 } xcmg_allocation;
 
 static bool fits(int64_t count, size_t size)
@@ -23,22 +24,18 @@ static void *refuse(int64_t count, size_t size)
     return NULL;
 }
 
-/* First touching an array in 4 KiB pages costs more than a sweep over it. */
-static void prefer_huge_pages(char *memory, size_t bytes)
+static void give_back(xcmg_allocation *allocation)
 {
-#ifdef MADV_HUGEPAGE
-    const size_t huge = (size_t)2 << 20U;
-    const size_t skipped = (huge - (uintptr_t)memory % huge) % huge;
-    if (bytes >= skipped + huge)
-        (void)madvise(memory + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
-#else
-    (void)memory, (void)bytes;
-#endif
+    if (allocation->mapped)
+        xcmg_pages_unmap(allocation, allocation->mapped);
+    else
+        free(allocation);
 }
 
 static void *attach(xcmg_pool *pool, xcmg_allocation *allocation)
 {
-    *allocation = (xcmg_allocation){.older = pool->newest};
+    allocation->older = pool->newest;
+    allocation->newer = NULL;
     if (pool->newest)
         pool->newest->newer = allocation;
     pool->newest = allocation;
@@ -62,11 +59,12 @@ void *xcmg_pool_allocate(xcmg_pool *pool, int64_t count, size_t size)
     if (!fits(count, size))
         return refuse(count, size);
     const size_t bytes = sizeof(xcmg_allocation) + (size_t)count * size;
-    xcmg_allocation *allocation = calloc(1, bytes);
-    if (!allocation)
-        return refuse(count, size);
-    prefer_huge_pages((char *)allocation, bytes);
-    return attach(pool, allocation);
+    xcmg_allocation *allocation = xcmg_pages_map(bytes);
+    if (allocation)
+        allocation->mapped = bytes;
+    else
+        allocation = calloc(1, bytes);
+    return allocation ? attach(pool, allocation) : refuse(count, size);
 }
 
 void *xcmg_pool_reserve(xcmg_pool *pool, void *array, int64_t *capacity, int64_t count, size_t size)
@@ -84,28 +82,45 @@ void *xcmg_pool_reserve(xcmg_pool *pool, void *array, int64_t *capacity, int64_t
         return refuse(wanted, size);
     }
     *capacity = wanted;
+    grown->mapped = 0;
     return attach(pool, grown);
+}
+
+xcmg_status xcmg_pool_branch(xcmg_pool *pool, xcmg_pool **branch)
+{
+    XCMG_NEW(pool, *branch, 1);
+    (*branch)->sibling = pool->branch;
+    pool->branch = *branch;
+    return XCMG_OK;
 }
 
 void xcmg_pool_free(xcmg_pool *pool, void *array)
 {
     if (array)
-        free(detach(pool, array));
+        give_back(detach(pool, array));
 }
 
 void xcmg_pool_adopt(xcmg_pool *pool, xcmg_pool *donor)
 {
+    while (donor->branch) {
+        xcmg_pool *branch = donor->branch;
+        donor->branch = branch->sibling;
+        branch->sibling = pool->branch;
+        pool->branch = branch;
+    }
     while (donor->newest)
         attach(pool, detach(donor, donor->newest + 1));
 }
 
 void xcmg_pool_release(xcmg_pool *pool)
 {
+    for (; pool->branch; pool->branch = pool->branch->sibling)
+        xcmg_pool_release(pool->branch);
     xcmg_allocation *allocation = pool->newest;
     pool->newest = NULL;
     while (allocation) {
         xcmg_allocation *older = allocation->older;
-        free(allocation);
+        give_back(allocation);
         allocation = older;
     }
 }

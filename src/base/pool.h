@@ -11,6 +11,7 @@
 /* An empty pool is all zeros, and a pool may be moved by assignment. */
 typedef struct xcmg_pool {
     struct xcmg_allocation *newest;
+    struct xcmg_pool *branch, *sibling;
 } xcmg_pool;
 
 /* Declares a pool that is released when its scope ends. */
@@ -23,8 +24,8 @@ typedef struct xcmg_pool {
             return XCMG_OUT_OF_MEMORY;                                                             \
     } while (0)
 
-/* Makes room for `count` elements in a growing array (at first NULL, with an int64_t capacity of
- * 0), or returns XCMG_OUT_OF_MEMORY from the function. New elements are not zeroed. */
+/* Makes room for `count` elements in a growing array (always at first NULL, with an int64_t
+ * capacity of 0), or returns XCMG_OUT_OF_MEMORY from the function. New elements are not zeroed. */
 #define XCMG_RESERVE(pool, pointer, capacity, count)                                               \
     do {                                                                                           \
         void *xcmg_grown =                                                                         \
@@ -38,6 +39,9 @@ typedef struct xcmg_pool {
 void *xcmg_pool_allocate(xcmg_pool *pool, int64_t count, size_t size);
 void *xcmg_pool_reserve(xcmg_pool *pool, void *array, int64_t *capacity, int64_t count,
                         size_t size);
+
+/* Makes a pool that stays where it is and is released with this one. Another thread may use it. */
+xcmg_status xcmg_pool_branch(xcmg_pool *pool, xcmg_pool **branch);
 
 /* Frees one of the pool's arrays early. Accepts NULL. */
 void xcmg_pool_free(xcmg_pool *pool, void *array);

@@ -1,10 +1,7 @@
 #include "base/threads.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
-
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 int xcmg_threads(int64_t requested)
 {
@@ -19,20 +16,35 @@ int xcmg_threads(int64_t requested)
 
 int xcmg_threads_for(int threads, int64_t work)
 {
-    const int64_t worthwhile = 1 + work / 30000;
+    const int64_t worthwhile = 1 + work / 10000;
     return worthwhile < threads ? (int)worthwhile : threads;
 }
 
 xcmg_status xcmg_run_parts(int parts, xcmg_status (*job)(void *context, int part), void *context)
 {
-    xcmg_status status[XCMG_MAX_THREADS];
-    char message[XCMG_MAX_THREADS][XCMG_MESSAGE_SIZE];
-    XCMG_PARALLEL_FOR(parts)
-    for (int part = 0; part < parts; part++) {
-        status[part] = job(context, part);
-        if (status[part] != XCMG_OK)
-            (void)snprintf(message[part], XCMG_MESSAGE_SIZE, "%s", xcmg_last_error());
+    return xcmg_share_parts(parts, parts, job, context);
+}
+
+xcmg_status xcmg_share_parts(int parts, int threads, xcmg_status (*job)(void *context, int part),
+                             void *context)
+{
+    const int team = parts < threads ? parts : threads;
+    if (team ==
+        1) { /* inside even a region of one thread, the job's own loops would start new ones */
+        for (int part = 0; part < parts; part++)
+            XCMG_TRY(job(context, part));
+        return XCMG_OK;
     }
+    xcmg_status status[XCMG_MAX_THREADS] = {XCMG_OK};
+    char message[XCMG_MAX_THREADS][XCMG_MESSAGE_SIZE];
+    atomic_int next = team;
+    XCMG_PARALLEL_FOR(team)
+    for (int first = 0; first < team; first++)
+        for (int part = first; part < parts; part = atomic_fetch_add(&next, 1)) {
+            status[part] = job(context, part);
+            if (status[part] != XCMG_OK)
+                (void)snprintf(message[part], XCMG_MESSAGE_SIZE, "%s", xcmg_last_error());
+        }
     for (int part = 0; part < parts; part++)
         if (status[part] != XCMG_OK)
             return XCMG_FAIL(status[part], "%s", message[part]);

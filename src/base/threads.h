@@ -11,11 +11,12 @@ enum {
     XCMG_MAX_THREADS = 64
 };
 
-/* Runs the `for` loop that follows on `threads` threads. */
+/* Runs the `for` loop that follows on `threads` threads, or on one inside another parallel loop. */
 #ifdef _OPENMP
+#include <omp.h>
 #define XCMG_PRAGMA(text) _Pragma(#text)
 #define XCMG_PARALLEL_FOR(threads)                                                                 \
-    XCMG_PRAGMA(omp parallel for schedule(static) num_threads(threads) if ((threads) > 1))
+    XCMG_PRAGMA(omp parallel for schedule(static) num_threads(threads) if ((threads) > 1 && !omp_in_parallel()))
 #else
 #define XCMG_PARALLEL_FOR(threads) (void)(threads);
 #endif
@@ -36,5 +37,10 @@ static inline int32_t xcmg_part_start(int32_t count, int part, int parts)
 /* Runs job(context, part) for each part at once, for work that can fail. Returns the failure of the
  * lowest part, with its message moved to the calling thread. */
 xcmg_status xcmg_run_parts(int parts, xcmg_status (*job)(void *context, int part), void *context);
+
+/* The same for up to XCMG_MAX_THREADS parts of unequal size, which `threads` threads take in turn.
+ * The result of a part must not depend on the thread that runs it. */
+xcmg_status xcmg_share_parts(int parts, int threads, xcmg_status (*job)(void *context, int part),
+                             void *context);
 
 #endif

@@ -1,8 +1,8 @@
 #include "constraint/band.h"
 
-#include <math.h>
 #include <string.h>
 
+#include "base/threads.h"
 #include "constraint/qp.h"
 #include "sparse/builder.h"
 #include "sparse/product.h"
@@ -179,32 +179,24 @@ xcmg_status xcmg_band_extract_matrix(xcmg_pool *pool, xcmg_band *band, int threa
     return XCMG_OK;
 }
 
-static xcmg_status add_diagonal_rows(void *context, int32_t first, int32_t end,
-                                     xcmg_builder *builder)
+void xcmg_band_trim(xcmg_pool *pool, xcmg_band *band, bool entries)
 {
-    const double *diagonal = context;
-    for (int32_t j = first; j < end; j++)
-        XCMG_TRY(xcmg_builder_add(builder, 1, &j, diagonal + j));
-    return XCMG_OK;
+    xcmg_pool_free(pool, band->place);
+    band->place = NULL;
+    if (!entries)
+        return;
+    xcmg_pool_free(pool, band->B.column);
+    xcmg_pool_free(pool, band->B.value);
+    band->B.column = NULL;
+    band->B.value = NULL;
 }
 
-xcmg_status xcmg_band_extract_diagonal(xcmg_pool *pool, xcmg_band *band, const double *diagonal,
-                                       double share)
+double xcmg_band_extra_force(const xcmg_band *band, int32_t extra, const double *b, const double *x,
+                             int threads)
 {
-    const int64_t block = band->rows.block, n = full_size(band);
-    const int32_t size = (band->count + band->extra_count) * band->rows.block;
-    XCMG_NEW(pool, band->diagonal, size);
-    for (int64_t j = 0; j < band->count * block; j++)
-        band->diagonal[j] = diagonal[band->node[j / block] * block + j % block] * share;
-    for (int64_t e = 0; e < band->extra_count; e++) {
-        const double energy =
-            xcmg_vector_dot(full_size(band), band->extra + e * n, band->extra_product + e * n, 1);
-        /* A rigid motion has no energy, but the stand-in must be definite. */
-        for (int64_t c = 0; c < block; c++)
-            band->diagonal[(band->count + e) * block + c] = fmax(energy, 1e-8 * diagonal[0]);
-    }
-    return xcmg_blocks_build(pool, (xcmg_blocks_shape){1, size, size, 1, NULL}, add_diagonal_rows,
-                             band->diagonal, &band->A);
+    const int32_t n = full_size(band);
+    return xcmg_vector_dot(n, band->extra + (int64_t)extra * n, b, threads) -
+           xcmg_vector_dot(n, band->extra_product + (int64_t)extra * n, x, threads);
 }
 
 void xcmg_band_residual(const xcmg_band *band, const double *b, const double *x, double *residual,
@@ -215,29 +207,27 @@ void xcmg_band_residual(const xcmg_band *band, const double *b, const double *x,
         for (int64_t c = 0; c < block; c++)
             residual[k * block + c] = b[band->node[k] * block + c];
     xcmg_blocks_residual(&band->rows, residual, x, residual, threads);
-    xcmg_band_extra_residual(band, b, x, residual, threads);
-}
-
-void xcmg_band_extra_residual(const xcmg_band *band, const double *b, const double *x,
-                              double *residual, int threads)
-{
-    const int64_t block = band->rows.block;
-    const int32_t n = full_size(band);
-    for (int64_t e = 0; e < band->extra_count; e++) {
+    for (int32_t e = 0; e < band->extra_count; e++) {
         double *own = residual + (band->count + e) * block;
         memset(own, 0, (size_t)block * sizeof *own);
-        own[0] = xcmg_vector_dot(n, band->extra + e * n, b, threads) -
-                 xcmg_vector_dot(n, band->extra_product + e * n, x, threads);
+        own[0] = xcmg_band_extra_force(band, e, b, x, threads);
     }
+}
+
+XCMG_BLOCK_KERNEL void add_node(int64_t block, const double *change, double *x)
+{
+    for (int64_t c = 0; c < block; c++)
+        x[c] += change[c];
 }
 
 void xcmg_band_add(const xcmg_band *band, const double *change, double *x, int threads)
 {
     const int64_t block = band->rows.block;
     const int32_t n = full_size(band);
-    for (int64_t k = 0; k < band->count; k++)
-        for (int64_t c = 0; c < block; c++)
-            x[band->node[k] * block + c] += change[k * block + c];
+    const int parts = xcmg_threads_for(threads, 4 * block * band->count);
+    XCMG_PARALLEL_FOR(parts)
+    for (int32_t k = 0; k < band->count; k++)
+        XCMG_FOR_BLOCK(block, add_node, change + k * block, x + band->node[k] * block);
     for (int64_t e = 0; e < band->extra_count; e++)
         xcmg_vector_combine(n, change[(band->count + e) * block], band->extra + e * n, 1, x,
                             threads);

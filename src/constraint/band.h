@@ -41,17 +41,16 @@ xcmg_status xcmg_band_extract_rows(xcmg_pool *pool, xcmg_band *band, const xcmg_
 /* Forms the small A and its diagonal. */
 xcmg_status xcmg_band_extract_matrix(xcmg_pool *pool, xcmg_band *band, int threads);
 
-/* Lets `share` times the diagonal of the large A stand in for the small A. */
-xcmg_status xcmg_band_extract_diagonal(xcmg_pool *pool, xcmg_band *band, const double *diagonal,
-                                       double share);
+/* Frees `place`, and if asked the small B's entries, once the set-up has no more use for them. */
+void xcmg_band_trim(xcmg_pool *pool, xcmg_band *band, bool entries);
 
 /* The small problem's share of b - A x. */
 void xcmg_band_residual(const xcmg_band *band, const double *b, const double *x, double *residual,
                         int threads);
 
-/* The same, on the extra nodes alone. */
-void xcmg_band_extra_residual(const xcmg_band *band, const double *b, const double *x,
-                              double *residual, int threads);
+/* That share for one extra direction. */
+double xcmg_band_extra_force(const xcmg_band *band, int32_t extra, const double *b, const double *x,
+                             int threads);
 
 /* Adds a change of the small problem's unknowns to x. */
 void xcmg_band_add(const xcmg_band *band, const double *change, double *x, int threads);

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "constraint/dual.h"
+#include "constraint/penalty_matrix.h"
 #include "constraint/wide_rows.h"
 #include "sparse/vector.h"
 
@@ -24,9 +24,8 @@ struct xcmg_penalised {
     xcmg_pivot_limits limits;
     bool factorised;
     int64_t factorisations;
-xcmg_dual *dual; /* if set, it does all the work */
 
-xcmg_wide_rows wide;
+    xcmg_wide_rows wide;
     int32_t held_count, *held; /* the wide rows that have weight */
     double *response;          /* Y, column by column */
     double *compliance;        /* the Cholesky factor of diag(weights)^-1 + C Y */
@@ -51,18 +50,6 @@ xcmg_status xcmg_penalised_create(xcmg_pool *pool, const xcmg_blocks *A, const x
     XCMG_TRY(xcmg_penalty_matrix_create(pool, A, B, made->wide.is_wide, diagonal, threads,
                                         &made->matrix));
     XCMG_TRY(xcmg_cholesky_analyse(pool, &made->matrix.H, threads, &made->factor));
-    *system = made;
-    return XCMG_OK;
-}
-
-xcmg_status xcmg_penalised_create_dual(xcmg_pool *pool, const xcmg_csr *B, const double *diagonal,
-                                       int threads, xcmg_penalised **system)
-{
-    xcmg_penalised *made = NULL;
-    XCMG_NEW(pool, made, 1);
-    XCMG_NEW(pool, made->dual, 1);
-    XCMG_TRY(xcmg_dual_create(pool, diagonal, B, threads, made->dual));
-    made->factor = made->dual->factor;
     *system = made;
     return XCMG_OK;
 }
@@ -100,12 +87,6 @@ static xcmg_status factorise_wide_rows(xcmg_penalised *system)
 xcmg_status xcmg_penalised_factorise(xcmg_penalised *system, const double *weights, double shift,
                                      xcmg_pivot_limits limits)
 {
-    if (system->dual) {
-        bool redone = false;
-        XCMG_TRY(xcmg_dual_factorise(system->dual, weights, &redone));
-        system->factorisations += redone;
-        return XCMG_OK;
-    }
     xcmg_penalty_matrix *matrix = &system->matrix;
     bool wide_changed = false;
     for (int32_t k = 0; k < system->wide.count; k++) {
@@ -177,16 +158,12 @@ void xcmg_penalised_solve(xcmg_penalised *system, double *x)
 void xcmg_penalised_minimise(xcmg_penalised *system, const double *target, double *x,
                              double *values)
 {
-    if (system->dual) {
-        xcmg_dual_minimise(system->dual, target, x, values);
-        return;
-    }
     const double *weights = system->matrix.weights;
     for (int32_t i = 0; i < system->B->rows; i++)
         values[i] = weights[i] > 0 && !system->wide.is_wide[i] ? weights[i] * target[i] : 0;
     xcmg_csr_add_transposed(system->B, 1, values, x);
     solve(system, target, x);
-    xcmg_csr_multiply(system->B, x, values);
+    xcmg_csr_multiply(system->B, x, values, 1);
     for (int32_t k = 0; k < system->held_count; k++) {
         const int32_t row = system->held[k];
         values[row] = target[row] + system->force[k] / weights[row];
@@ -197,9 +174,7 @@ void xcmg_penalised_minimise(xcmg_penalised *system, const double *target, doubl
  * problem definite, and then the factorisation is stable. */
 xcmg_status xcmg_penalised_inspect(xcmg_penalised *system, bool *singular)
 {
-*singular = false;
-if (system->dual)
-return XCMG_OK;
+
     XCMG_TRY(xcmg_penalised_factorise(system, NULL, 0, (xcmg_pivot_limits){1e-9, INFINITY}));
     *singular = xcmg_cholesky_nullity(system->factor) > 0;
     if (!*singular)

@@ -13,11 +13,6 @@ typedef struct xcmg_penalised xcmg_penalised;
 xcmg_status xcmg_penalised_create(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_csr *B,
                                   const double *diagonal, int threads, xcmg_penalised **system);
 
-/* The same for A = diag(d), by a factor with one row for each row of B. It takes no shift, and has
- * no xcmg_penalised_solve. */
-xcmg_status xcmg_penalised_create_dual(xcmg_pool *pool, const xcmg_csr *B, const double *diagonal,
-                                       int threads, xcmg_penalised **system);
-
 /* `weights` has one element >= 0 per row of B, or is NULL for zeros. */
 xcmg_status xcmg_penalised_factorise(xcmg_penalised *system, const double *weights, double shift,
                                      xcmg_pivot_limits limits);

@@ -6,16 +6,20 @@
 #include "base/threads.h"
 #include "sparse/kernels.h"
 
+/* Arrays that go by turn follow the order of the sweep, so that it reads them from end to end. */
 struct xcmg_relaxation {
     const xcmg_band *band;
-    const xcmg_node_entries *rows_of; /* each node's rows of B */
+    const xcmg_node_entries *rows_of, *nodes_of;
     int parts, stages;
-    int32_t *node;        /* sorted by stage, then by part */
-    int32_t *group_start; /* at stage * parts + part */
-    const xcmg_node_entries *nodes_of;
+    int32_t *group_start; /* the first turn of a part in a stage, at stage * parts + part */
     double *weights;
-    bool *stale;                /* nodes whose inverse is not for these weights */
-    double *diagonal, *inverse; /* A's diagonal blocks, and the inverses of the penalised ones */
+    bool *stale; /* by node: whether the weights of its rows have changed */
+
+    int32_t *node, *large_node; /* by turn */
+    xcmg_packed rows;
+    double *inverse;          /* of the penalised diagonal block */
+    xcmg_node_entries active; /* the rows with weight; there is room for all */
+    int32_t *active_count;
 };
 
 /* What the lower slices have claimed: one more than the last stage that uses each node and row. */
@@ -83,45 +87,68 @@ static xcmg_status plan(xcmg_pool *pool, xcmg_relaxation *sweeps, const int32_t 
     return XCMG_OK;
 }
 
-xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_band *band,
+static xcmg_status copy_rows(xcmg_pool *pool, const xcmg_blocks *A, xcmg_relaxation *sweeps)
+{
+    const int32_t count = sweeps->band->count;
+    const int64_t block = A->block, *start = sweeps->rows_of->start;
+    XCMG_NEW(pool, sweeps->large_node, count);
+    XCMG_NEW(pool, sweeps->active.start, (int64_t)count + 1);
+    XCMG_NEW(pool, sweeps->active.index, start[count]);
+    XCMG_NEW(pool, sweeps->active.value, start[count] * block);
+    XCMG_NEW(pool, sweeps->active_count, count);
+    XCMG_NEW(pool, sweeps->inverse, count * block * block);
+    for (int32_t turn = 0; turn < count; turn++) {
+        const int32_t node = sweeps->node[turn];
+        sweeps->large_node[turn] = sweeps->band->node[node];
+        sweeps->active.start[turn + 1] = sweeps->active.start[turn] + start[node + 1] - start[node];
+        sweeps->stale[node] = true;
+    }
+    return xcmg_pack_rows(pool, A, count, sweeps->large_node, sweeps->parts, &sweeps->rows);
+}
+
+xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_band *band,
                                    const xcmg_band_graph *graph, int threads,
                                    xcmg_relaxation **relaxation)
 {
-    const int64_t size = (int64_t)band->rows.block * band->rows.block;
     xcmg_relaxation *made = NULL;
     XCMG_NEW(pool, made, 1);
     made->band = band;
     made->rows_of = &graph->incidence.by_node;
     made->nodes_of = &graph->incidence.by_row;
     made->parts = xcmg_blocks_threads(&band->rows, threads);
-    XCMG_TRY(plan(pool, made, graph->order));
     XCMG_NEW(pool, made->weights, band->B.rows);
     XCMG_NEW(pool, made->stale, band->count);
-    XCMG_NEW(pool, made->diagonal, band->count * size);
-    XCMG_NEW(pool, made->inverse, band->count * size);
-    for (int32_t node = 0; node < band->count; node++) {
-        made->stale[node] = true;
-        const double *own = xcmg_blocks_find(&band->rows, node, band->node[node]);
-        for (int64_t e = 0; own && e < size; e++)
-            made->diagonal[node * size + e] = own[e];
-    }
+    XCMG_TRY(plan(pool, made, graph->order));
+    XCMG_TRY(copy_rows(pool, A, made));
     *relaxation = made;
     return XCMG_OK;
 }
 
-XCMG_BLOCK_KERNEL void invert_node(int64_t block, const xcmg_relaxation *sweeps, int32_t node)
+/* Lists the node's rows with weight, and inverts its block with their penalties. */
+XCMG_BLOCK_KERNEL void refresh_node(int64_t block, const xcmg_relaxation *sweeps, int64_t turn)
 {
     const xcmg_node_entries *rows_of = sweeps->rows_of;
+    const int32_t node = sweeps->node[turn];
+    const double *own = xcmg_blocks_find(&sweeps->band->rows, node, sweeps->large_node[turn]);
     double sum[XCMG_MAX_BLOCK * XCMG_MAX_BLOCK];
     for (int64_t e = 0; e < block * block; e++)
-        sum[e] = sweeps->diagonal[node * block * block + e];
+        sum[e] = own ? own[e] : 0;
+    int64_t next = sweeps->active.start[turn];
     for (int64_t k = rows_of->start[node]; k < rows_of->start[node + 1]; k++) {
         const double weight = sweeps->weights[rows_of->index[k]],
                      *value = rows_of->value + k * block;
-        for (int64_t e = 0; weight > 0 && e < block * block; e++)
-            sum[e] += weight * value[e / block] * value[e % block];
+        if (weight == 0)
+            continue;
+        for (int64_t r = 0; r < block; r++) {
+            sweeps->active.value[next * block + r] = value[r];
+            for (int64_t c = 0; c < block; c++)
+                sum[r * block + c] += weight * value[r] * value[c];
+        }
+        sweeps->active.index[next++] = rows_of->index[k];
     }
-    xcmg_invert_block(block, sum, sweeps->inverse + node * block * block);
+    sweeps->active_count[turn] = (int32_t)(next - sweeps->active.start[turn]);
+    sweeps->stale[node] = false;
+    xcmg_invert_block(block, sum, sweeps->inverse + turn * block * block);
 }
 
 void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weights)
@@ -135,62 +162,76 @@ void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weig
             relaxation->stale[nodes_of->index[k]] = true;
     }
     XCMG_PARALLEL_FOR(relaxation->parts)
-    for (int32_t node = 0; node < relaxation->band->count; node++)
-        if (relaxation->stale[node]) {
-            XCMG_FOR_BLOCK(relaxation->band->rows.block, invert_node, relaxation, node);
-            relaxation->stale[node] = false;
-        }
+    for (int32_t turn = 0; turn < relaxation->band->count; turn++)
+        if (relaxation->stale[relaxation->node[turn]])
+            XCMG_FOR_BLOCK(relaxation->band->rows.block, refresh_node, relaxation, turn);
 }
 
 typedef struct {
     const xcmg_kernels *kernels;
+    xcmg_direction direction;
+    bool only_active;
     const double *b;
     double *x, *forces;
 } operands;
 
-XCMG_BLOCK_KERNEL void relax_node(int64_t block, const xcmg_relaxation *sweeps, int32_t node,
-                                  operands with)
+XCMG_BLOCK_KERNEL void relax_node(int64_t block, const xcmg_relaxation *sweeps, int32_t turn,
+                                  const operands *with)
 {
-    const xcmg_node_entries *rows_of = sweeps->rows_of;
-    const int64_t at = sweeps->band->node[node] * block;
-    xcmg_blocks row = sweeps->band->rows;
-    row.placement += node;
-    double residual[XCMG_MAX_BLOCK], change[XCMG_MAX_BLOCK] = {0};
-    with.kernels->apply(&row, 0, 1, -1, with.x, with.b + at, residual);
-    for (int64_t k = rows_of->start[node]; k < rows_of->start[node + 1]; k++)
+    const xcmg_node_entries *active = &sweeps->active;
+    const int64_t first = active->start[turn], end = first + sweeps->active_count[turn];
+    const int64_t at = sweeps->large_node[turn] * block;
+    double sum[XCMG_MAX_BLOCK + 1], residual[XCMG_MAX_BLOCK], change[XCMG_MAX_BLOCK] = {0};
+    with->kernels->packed_sum(&sweeps->rows, turn, with->direction, with->x, sum);
+    for (int64_t c = 0; c < block; c++)
+        residual[c] = with->b[at + c];
+    for (int64_t k = first; k < end; k++)
         for (int64_t c = 0; c < block; c++)
-            residual[c] -= with.forces[rows_of->index[k]] * rows_of->value[k * block + c];
+            residual[c] -= with->forces[active->index[k]] * active->value[k * block + c];
     for (int64_t r = 0; r < block; r++) {
         for (int64_t c = 0; c < block; c++)
-            change[r] += sweeps->inverse[(node * block + r) * block + c] * residual[c];
-        with.x[at + r] += change[r];
+            change[r] += sweeps->inverse[(turn * block + r) * block + c] * (residual[c] - sum[c]);
+        with->x[at + r] += change[r];
     }
-    for (int64_t k = rows_of->start[node]; k < rows_of->start[node + 1]; k++) {
+    for (int64_t k = first; k < end; k++) {
         double moved = 0;
         for (int64_t c = 0; c < block; c++)
-            moved += rows_of->value[k * block + c] * change[c];
-        with.forces[rows_of->index[k]] += sweeps->weights[rows_of->index[k]] * moved;
+            moved += active->value[k * block + c] * change[c];
+        with->forces[active->index[k]] += sweeps->weights[active->index[k]] * moved;
     }
 }
 
-static void sweep_stage(const xcmg_relaxation *sweeps, int stage, bool forward, operands with)
+XCMG_BLOCK_KERNEL void sweep_group(int64_t block, const xcmg_relaxation *sweeps, int group,
+                                   const operands *with)
 {
-    XCMG_PARALLEL_FOR(sweeps->parts)
-    for (int part = 0; part < sweeps->parts; part++) {
-        const int32_t first = sweeps->group_start[stage * sweeps->parts + part];
-        const int32_t end = sweeps->group_start[stage * sweeps->parts + part + 1];
-        for (int32_t k = first; k < end; k++)
-            XCMG_FOR_BLOCK(sweeps->band->rows.block, relax_node, sweeps,
-                           sweeps->node[forward ? k : first + end - 1 - k], with);
+    const int32_t first = sweeps->group_start[group], end = sweeps->group_start[group + 1];
+    for (int32_t k = first; k < end; k++) {
+        const int32_t turn = with->direction == XCMG_FORWARD ? k : first + end - 1 - k;
+        if (!with->only_active || sweeps->active_count[turn] > 0)
+            relax_node(block, sweeps, turn, with);
     }
 }
 
-void xcmg_relaxation_sweep(const xcmg_relaxation *relaxation, xcmg_direction direction, int sweeps,
+static void sweep(const xcmg_relaxation *sweeps, operands with)
+{
+    with.kernels = xcmg_best_kernels(sweeps->rows.block);
+    for (int k = 0; k < sweeps->stages; k++) {
+        const int stage = with.direction == XCMG_FORWARD ? k : sweeps->stages - 1 - k;
+        XCMG_PARALLEL_FOR(sweeps->parts)
+        for (int part = 0; part < sweeps->parts; part++)
+            XCMG_FOR_BLOCK(sweeps->rows.block, sweep_group, sweeps, stage * sweeps->parts + part,
+                           &with);
+    }
+}
+
+void xcmg_relaxation_sweep(const xcmg_relaxation *relaxation, xcmg_direction direction,
                            const double *b, double *x, double *forces)
 {
-    const operands with = {xcmg_best_kernels(relaxation->band->rows.block), b, x, forces};
-    const bool forward = direction == XCMG_FORWARD;
-    for (int sweep = 0; sweep < sweeps; sweep++)
-        for (int k = 0; k < relaxation->stages; k++)
-            sweep_stage(relaxation, forward ? k : relaxation->stages - 1 - k, forward, with);
+    sweep(relaxation, (operands){NULL, direction, false, b, x, forces});
+}
+
+void xcmg_relaxation_sweep_active(const xcmg_relaxation *relaxation, xcmg_direction direction,
+                                  const double *b, double *x, double *forces)
+{
+    sweep(relaxation, (operands){NULL, direction, true, b, x, forces});
 }

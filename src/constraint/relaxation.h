@@ -11,7 +11,7 @@
 typedef struct xcmg_relaxation xcmg_relaxation;
 
 /* The band and its graph must outlive the relaxation. */
-xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_band *band,
+xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_band *band,
                                    const xcmg_band_graph *graph, int threads,
                                    xcmg_relaxation **relaxation);
 
@@ -19,7 +19,11 @@ xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_band *band,
 void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weights);
 
 /* b and x belong to the large problem. `forces` must match x, and is kept so. */
-void xcmg_relaxation_sweep(const xcmg_relaxation *relaxation, xcmg_direction direction, int sweeps,
+void xcmg_relaxation_sweep(const xcmg_relaxation *relaxation, xcmg_direction direction,
                            const double *b, double *x, double *forces);
+
+/* The same, over only the nodes that a row with weight touches. */
+void xcmg_relaxation_sweep_active(const xcmg_relaxation *relaxation, xcmg_direction direction,
+                                  const double *b, double *x, double *forces);
 
 #endif

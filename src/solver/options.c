@@ -37,7 +37,8 @@ static const xcmg_option table[] = {
     {"direct_limit", XCMG_OPTION_INT, XCMG_AT(options.direct_limit), "2500", "1 to 2000000000",
      NULL, "a problem or coarsest level with more unknowns than this is coarsened algebraically"},
     {"band_limit", XCMG_OPTION_INT, XCMG_AT(options.band_limit), "400", "0 to 2000000000", NULL,
-     "a band with more unknowns than this across it is relaxed instead of factorised"},
+     "a band with more unknowns than this across it is relaxed instead of factorised; on the three "
+     "finest levels, so is one with eight times as many in all"},
 
     XCMG_STATISTIC("iterations", INT, statistics.iterations, "cycles, or steps of a direct method"),
     XCMG_STATISTIC("objective", REAL, statistics.residuals.objective, "x'Ax / 2 - b'x"),

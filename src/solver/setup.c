@@ -26,12 +26,13 @@ static void notice_changes(xcmg_solver *solver)
     }
     if (now.rows != solver->seen.rows)
         xcmg_solver_outdate(solver, XCMG_LAYER_ROWS);
-    if (solver->options.method != solver->seen_method || solver->options.band_limit != solver->seen_band_limit)
+    if (solver->options.method != solver->seen_method ||
+        solver->options.band_limit != solver->seen_band_limit)
         xcmg_solver_outdate(solver, XCMG_LAYER_METHOD);
     /* Frees whatever a failed set-up left in its layer. */
     xcmg_solver_outdate(solver, (xcmg_layer)solver->ready);
     solver->seen = now;
-solver->seen_band_limit = solver->options.band_limit;
+    solver->seen_band_limit = solver->options.band_limit;
     solver->seen_threads = threads;
     solver->seen_method = solver->options.method;
     solver->seen_direct_limit = solver->options.direct_limit;
@@ -46,7 +47,7 @@ static xcmg_status set_up_matrix(xcmg_pool *pool, xcmg_solver *solver)
     if (xcmg_find_decoupled(A, solver->pins.decoupled, solver->task.settings.threads))
         xcmg_levels_release(&solver->levels);
     XCMG_NEW(pool, solver->diagonal, n);
-    XCMG_NEW(pool, solver->x, n);
+
     XCMG_NEW(pool, solver->task.work, n);
     solver->prescribed = solver->load = NULL;
     xcmg_qp_diagonal(A, solver->diagonal);

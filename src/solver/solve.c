@@ -17,7 +17,7 @@ static xcmg_settings choose_settings(const xcmg_solver_options *options, const x
         .post_sweeps = options->post_sweeps >= 0 ? (int)options->post_sweeps : method->sweeps,
         .threads = xcmg_threads(options->threads),
         .band_limit = options->band_limit,
-.warm_start = options->warm_start != 0};
+        .warm_start = options->warm_start != 0};
 }
 
 static xcmg_status check_start(const char *name, int32_t count, const double *values)
@@ -70,7 +70,8 @@ static bool is_at_rest(const xcmg_solver *solver)
                                solver->task.settings.threads) == 0;
 }
 
-static void take_start(xcmg_solver *solver, const double *x, const double *multipliers)
+/* The method works in the caller's x. */
+static void take_start(xcmg_solver *solver, double *x, const double *multipliers)
 {
     const int32_t n = solver->problem->unknowns;
     xcmg_settings *settings = &solver->task.settings;
@@ -80,21 +81,19 @@ static void take_start(xcmg_solver *solver, const double *x, const double *multi
         solver->multipliers[i] =
             settings->warm_start && multipliers ? multipliers[i] * solver->row_length[i] : 0;
     if (!settings->warm_start) {
-        xcmg_vector_zero(n, solver->x, settings->threads);
+        xcmg_vector_zero(n, x, settings->threads);
         return;
     }
-    xcmg_vector_copy(n, x, solver->x, settings->threads);
     if (solver->shifted)
-        xcmg_vector_combine(n, -1, solver->prescribed, 1, solver->x, settings->threads);
-    xcmg_pins_tame(&solver->pins, n, solver->diagonal, solver->x);
+        xcmg_vector_combine(n, -1, solver->prescribed, 1, x, settings->threads);
+    xcmg_pins_tame(&solver->pins, n, solver->diagonal, x);
 }
 
 static void hand_back(xcmg_solver *solver, double *x, double *multipliers)
 {
-    const int32_t n = solver->problem->unknowns;
-    xcmg_vector_copy(n, solver->x, x, solver->task.settings.threads);
     if (solver->shifted)
-        xcmg_vector_combine(n, 1, solver->prescribed, 1, x, solver->task.settings.threads);
+        xcmg_vector_combine(solver->problem->unknowns, 1, solver->prescribed, 1, x,
+                            solver->task.settings.threads);
     for (int32_t i = 0; i < solver->B.rows; i++) {
         solver->sides[i] = (int8_t)((solver->multipliers[i] > 0) - (solver->multipliers[i] < 0));
         if (multipliers)
@@ -152,12 +151,21 @@ static xcmg_status run(xcmg_solver *solver, const xcmg_method *method, double *x
 {
     XCMG_TRY(pose_problem(solver));
     XCMG_TRY(reserve_active_set(solver));
+    const int32_t n = solver->problem->unknowns;
+    const int threads = solver->task.settings.threads;
+    XCMG_SCRATCH(scratch);
+    double *kept = NULL; /* a start must survive a lack of memory */
+    if (solver->options.warm_start) {
+        XCMG_NEW(&scratch, kept, n);
+        xcmg_vector_copy(n, x, kept, threads);
+    }
     take_start(solver, x, multipliers);
     solver->statistics.levels = solver->task.levels ? solver->task.levels->count : 1;
-    const xcmg_status status =
-        method->solve(solver->state, &solver->task, solver->x, solver->multipliers);
+    const xcmg_status status = method->solve(solver->state, &solver->task, x, solver->multipliers);
     if (status == XCMG_OUT_OF_MEMORY || status == XCMG_INVALID_INPUT) {
         xcmg_solver_outdate(solver, XCMG_LAYER_METHOD);
+        if (kept)
+            xcmg_vector_copy(n, kept, x, threads);
         return status;
     }
     hand_back(solver, x, multipliers);
@@ -173,7 +181,7 @@ xcmg_status xcmg_solver_solve(xcmg_solver *solver, double *x, double *multiplier
         XCMG_TRY(check_start("the multipliers", solver->problem->constraints, multipliers));
     }
     const xcmg_method *method = xcmg_method_at(solver->options.method);
-    
+
     solver->task.settings = choose_settings(&solver->options, method);
     solver->task.counts = (xcmg_counts){0};
     solver->statistics = (xcmg_statistics){.residuals = {INFINITY, INFINITY, INFINITY, 0, false}};

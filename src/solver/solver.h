@@ -56,7 +56,7 @@ struct xcmg_solver {
     void *state; /* the method's */
 
     /* The problem as the method sees it: unit rows, and x less the prescribed values. */
-    double *x, *multipliers, *lower, *upper;
+    double *multipliers, *lower, *upper;
     double *prescribed, *load; /* allocated once some value is not 0 */
     bool shifted;
     double objective_shift;

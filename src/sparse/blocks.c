@@ -38,7 +38,7 @@ static int64_t row_work(const xcmg_blocks *matrix, int32_t row)
 void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start)
 {
     /* A sample is enough. The stride is odd so that it meets both kinds of alternating rows. */
-    const int32_t stride = matrix->rows / (512 * parts) * 2 + 1;
+    const int32_t stride = matrix->rows / (128 * parts) * 2 + 1;
     int64_t total = 0;
     for (int32_t i = 0; parts > 1 && i < matrix->rows; i += stride)
         total += row_work(matrix, i);

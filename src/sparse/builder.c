@@ -10,6 +10,10 @@ typedef struct {
     size_t left, total;
 } chunk;
 
+enum {
+    REMEMBERED = 64
+};
+
 struct xcmg_builder {
     xcmg_pool pool;
     size_t block_bytes;
@@ -18,6 +22,7 @@ struct xcmg_builder {
     xcmg_stencil *stencil;
     int64_t stencil_count, stencil_capacity, entries;
     chunk offsets, values;
+    int32_t recent[REMEMBERED]; /* stencils plus 1, by a hash of their values */
 };
 
 typedef struct {
@@ -57,21 +62,40 @@ static bool same_offsets(const xcmg_stencil *stencil, const int32_t *columns)
     return true;
 }
 
+/* Each line of a grid needs its own offsets, but can share the values of an earlier one. */
+static double *store_values(xcmg_builder *builder, int32_t count, const double *values)
+{
+    const size_t bytes = (size_t)count * builder->block_bytes;
+    if (!values || count == 0)
+        return carve(&builder->pool, &builder->values, bytes);
+    uint64_t hash = 0;
+    for (size_t k = 0; k < 4; k++) {
+        uint64_t bits = 0;
+        memcpy(&bits, values + (bytes / sizeof *values - 1) * k / 3, sizeof bits);
+        hash = (hash + bits + (bits >> 32U)) * 0x9E3779B97F4A7C15U;
+    }
+    int32_t *recent = &builder->recent[(hash >> 40U) % REMEMBERED];
+    if (*recent > 0 && same_values(builder, &builder->stencil[*recent - 1], count, values))
+        return builder->stencil[*recent - 1].value;
+    double *copy = carve(&builder->pool, &builder->values, bytes);
+    if (!copy)
+        return NULL;
+    *recent = (int32_t)builder->stencil_count + 1;
+    return memcpy(copy, values, bytes);
+}
+
 static xcmg_status add_stencil(xcmg_builder *builder, int32_t count, const int32_t *columns,
                                const double *values)
 {
     XCMG_RESERVE(&builder->pool, builder->stencil, builder->stencil_capacity,
                  builder->stencil_count + 1);
-    const size_t bytes = (size_t)count * builder->block_bytes;
-    const xcmg_stencil stencil = {
-        count, carve(&builder->pool, &builder->offsets, (size_t)count * sizeof(int32_t)),
-        carve(&builder->pool, &builder->values, bytes)};
-    if (!stencil.offset || !stencil.value)
+    xcmg_stencil stencil = {.count = count};
+    stencil.offset = carve(&builder->pool, &builder->offsets, (size_t)count * sizeof(int32_t));
+    stencil.value = stencil.offset ? store_values(builder, count, values) : NULL;
+    if (!stencil.value)
         return XCMG_OUT_OF_MEMORY;
     for (int32_t k = 0; k < count; k++)
         stencil.offset[k] = columns[k] - columns[0];
-    if (values)
-        memcpy(stencil.value, values, bytes);
     builder->stencil[builder->stencil_count++] = stencil;
     return XCMG_OK;
 }

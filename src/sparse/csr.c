@@ -1,5 +1,7 @@
 #include "sparse/csr.h"
 
+#include "base/threads.h"
+
 xcmg_status xcmg_csr_create(xcmg_pool *pool, int32_t rows, int32_t columns, int64_t entries,
                             xcmg_csr *matrix)
 {
@@ -28,8 +30,10 @@ xcmg_status xcmg_csr_transpose(xcmg_pool *pool, const xcmg_csr *matrix, xcmg_csr
     return XCMG_OK;
 }
 
-void xcmg_csr_multiply(const xcmg_csr *matrix, const double *x, double *y)
+void xcmg_csr_multiply(const xcmg_csr *matrix, const double *x, double *y, int threads)
 {
+    const int parts = xcmg_threads_for(threads, 2 * matrix->start[matrix->rows]);
+    XCMG_PARALLEL_FOR(parts)
     for (int32_t i = 0; i < matrix->rows; i++)
         y[i] = xcmg_csr_row_dot(matrix, i, x);
 }

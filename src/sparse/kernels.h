@@ -2,6 +2,7 @@
 #ifndef XCMG_SPARSE_KERNELS_H
 #define XCMG_SPARSE_KERNELS_H
 
+#include "sparse/packed.h"
 #include "sparse/smoother.h"
 
 /* Consecutive nodes with one stencil, in which no node reaches those 2, 4 or 6 places away. A
@@ -25,6 +26,10 @@ typedef struct {
     /* x_i += inverse (b - M x)_i for each node of each run. */
     void (*relax)(const xcmg_blocks *matrix, xcmg_run_list runs, xcmg_direction direction,
                   const double *b, double *x);
+    /* One row times x, into `sum`, which has room for four. The entries are read in the direction
+     * of the sweep, which keeps the memory's prefetcher ahead. */
+    void (*packed_sum)(const xcmg_packed *rows, int32_t row, xcmg_direction direction,
+                       const double *x, double *sum);
 } xcmg_kernels;
 
 const xcmg_kernels *xcmg_plain_kernels(void);

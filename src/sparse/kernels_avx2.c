@@ -173,6 +173,48 @@ XCMG_AVX2_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_
     }
 }
 
+XCMG_AVX2_KERNEL products add_packed(int64_t block, const xcmg_packed *rows, int64_t k,
+                                     const double *x, products sum)
+{
+    const float *entry = rows->value + k * block * block;
+    const __m256d node = load_node(block, x + rows->column[k]);
+    const int64_t parts = block == 2 ? 1 : 3;
+    XCMG_UNROLL
+    for (int64_t r = 0; r < parts; r++)
+        sum.part[r] =
+            _mm256_fmadd_pd(_mm256_cvtps_pd(_mm_loadu_ps(entry + 3 * r)), node, sum.part[r]);
+    return sum;
+}
+
+/* Two sums in turn hide the latency of the additions. */
+XCMG_AVX2_KERNEL __m256d sum_packed_row(int64_t block, const xcmg_packed *rows, int64_t row,
+                                        bool forward, const double *x)
+{
+    const __m256d zero = _mm256_setzero_pd();
+    products one = {{zero, zero, zero}}, other = one;
+    const int64_t stride = forward ? 1 : -1;
+    int64_t left = rows->start[row + 1] - rows->start[row];
+    int64_t k = forward ? rows->start[row] : rows->start[row + 1] - 1;
+    for (; left >= 2; left -= 2, k += 2 * stride) {
+        one = add_packed(block, rows, k, x, one);
+        other = add_packed(block, rows, k + stride, x, other);
+    }
+    if (left > 0)
+        one = add_packed(block, rows, k, x, one);
+    XCMG_UNROLL
+    for (int r = 0; r < 3; r++)
+        one.part[r] += other.part[r];
+    return finish(block, one) * load_node(block, rows->scale + row * block);
+}
+
+static XCMG_AVX2 void packed_sum(const xcmg_packed *rows, int32_t row, xcmg_direction direction,
+                                 const double *x, double *sum)
+{
+    const bool forward = direction == XCMG_FORWARD;
+    _mm256_storeu_pd(sum, rows->block == 2 ? sum_packed_row(2, rows, row, forward, x)
+                                           : sum_packed_row(3, rows, row, forward, x));
+}
+
 /* The kernels work on a copy of the matrix's header, which no store to a vector can alias. */
 static XCMG_AVX2 void apply(const xcmg_blocks *matrix, int32_t first, int32_t end, double factor,
                             const double *x, const double *z, double *y)
@@ -196,7 +238,7 @@ static XCMG_AVX2 void relax(const xcmg_blocks *matrix, xcmg_run_list runs, xcmg_
 
 const xcmg_kernels *xcmg_avx2_kernels(int block)
 {
-    static const xcmg_kernels kernels = {apply, relax};
+    static const xcmg_kernels kernels = {apply, relax, packed_sum};
     const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     return supported && block > 1 ? &kernels : NULL;
 }

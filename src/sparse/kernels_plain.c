@@ -67,8 +67,27 @@ static void relax(const xcmg_blocks *matrix, xcmg_run_list runs, xcmg_direction 
     XCMG_FOR_BLOCK(matrix->block, relax_runs, matrix, runs, direction, b, x);
 }
 
+XCMG_BLOCK_KERNEL void sum_packed_row(int64_t block, const xcmg_packed *rows, int64_t row,
+                                      const double *x, double *sum)
+{
+    double total[XCMG_MAX_BLOCK] = {0};
+    for (int64_t k = rows->start[row]; k < rows->start[row + 1]; k++)
+        for (int64_t r = 0; r < block; r++)
+            for (int64_t c = 0; c < block; c++)
+                total[r] += rows->value[(k * block + r) * block + c] * x[rows->column[k] + c];
+    for (int64_t r = 0; r < block; r++)
+        sum[r] = total[r] * rows->scale[row * block + r];
+}
+
+static void packed_sum(const xcmg_packed *rows, int32_t row, xcmg_direction direction,
+                       const double *x, double *sum)
+{
+    (void)direction;
+    XCMG_FOR_BLOCK(rows->block, sum_packed_row, rows, row, x, sum);
+}
+
 const xcmg_kernels *xcmg_plain_kernels(void)
 {
-    static const xcmg_kernels kernels = {apply, relax};
+    static const xcmg_kernels kernels = {apply, relax, packed_sum};
     return &kernels;
 }

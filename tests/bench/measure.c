@@ -193,6 +193,17 @@ static void hand_over(const arrays *own, xcmg_problem **problem, xcmg_hierarchy 
             xcmg_hierarchy_add_level(*hierarchy, import(&own->T[level], own->columns[level])));
 }
 
+/* A small solve loads the code and starts the threads of OpenMP and BLAS, as a host would have. The
+ * pause lets BLAS's threads, which spin after their start, go to sleep. */
+static void warm_up(void)
+{
+    xcmg_problem *problem = NULL;
+    xcmg_hierarchy *hierarchy = NULL;
+    assemble("inclusion-circle:0", &problem, &hierarchy);
+    solve(problem, hierarchy, 0, &(measurement){0});
+    usleep(100000);
+}
+
 /* The process ends with the measurement, and frees everything then. */
 static measurement measure_here(const char *name, path path)
 {
@@ -207,6 +218,7 @@ static measurement measure_here(const char *name, path path)
     }
     xcmg_problem *problem = NULL;
     xcmg_hierarchy *hierarchy = NULL;
+    warm_up();
     result.peak_bytes = -reset_peak();
     const double began = xcmg_clock();
     if (path == PATH_MODEL)

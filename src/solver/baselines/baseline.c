@@ -32,7 +32,7 @@ static void evaluate(xcmg_baseline *baseline)
     const xcmg_qp *qp = &baseline->task->qp;
     xcmg_blocks_residual(qp->A, qp->b, baseline->x, baseline->residual,
                          baseline->task->settings.threads);
-    xcmg_csr_multiply(qp->B, baseline->x, baseline->values);
+    xcmg_csr_multiply(qp->B, baseline->x, baseline->values, 1);
 }
 
 /* Where the solutions form a ray, steps may go so far along it that round-off hides their errors.

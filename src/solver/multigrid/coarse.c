@@ -1,15 +1,28 @@
 #include "solver/multigrid/coarse.h"
 
+#include "base/threads.h"
 #include "sparse/galerkin.h"
 #include "sparse/product.h"
 #include "sparse/vector.h"
 
-/* On a band that is too wide to factorise. The penalty is stiff there, so two are too few. */
+/* On a relaxed band. The penalty is stiff, so every second sweep is an extra one for its nodes. */
 static const int band_sweeps = 4;
+
+/* Relaxing a long strip is quicker than factorising it too, but only near the finest level: with
+ * each level down the penalty doubles against A, and sweeps do less. */
+static const int relaxed_levels = 3;
 
 static int threads_of(const xcmg_coarse *coarse)
 {
     return coarse->task->settings.threads;
+}
+
+bool xcmg_coarse_relaxes(const xcmg_coarse *coarse, int level, const xcmg_band *band,
+                         const xcmg_band_graph *graph)
+{
+    const int64_t limit = coarse->task->settings.band_limit;
+    return xcmg_band_is_wider(band, graph, limit) ||
+           (level < relaxed_levels && band->B.columns > 8 * limit);
 }
 
 static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
@@ -22,13 +35,18 @@ static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
     XCMG_TRY(xcmg_band_extract_rows(pool, band, &level->B, coarse->wide.is_wide));
 
     XCMG_TRY(xcmg_band_graph_create(pool, band, coarse->wide.is_wide, &level->graph));
-    const bool relaxed = xcmg_band_is_wider(band, &level->graph, coarse->task->settings.band_limit);
+    const bool relaxed =
+        xcmg_coarse_relaxes(coarse, (int)(level - coarse->level), band, &level->graph);
     if (relaxed)
         xcmg_band_claim(band);
     XCMG_TRY(xcmg_smoother_create(pool, A, band->touched, threads, &level->smoother));
-    if (relaxed)
-        return xcmg_relaxation_create(pool, band, &level->graph, threads, &level->relaxation);
+    if (relaxed) {
+        XCMG_TRY(xcmg_relaxation_create(pool, A, band, &level->graph, threads, &level->relaxation));
+        xcmg_band_trim(pool, band, true);
+        return XCMG_OK;
+    }
     XCMG_TRY(xcmg_band_extract_matrix(pool, band, threads));
+    xcmg_band_trim(pool, band, false);
     XCMG_NEW(pool, level->band_work, xcmg_blocks_size(&band->A));
     return xcmg_penalised_create(pool, &band->A, &band->B, band->diagonal, threads, &level->system);
 }
@@ -43,10 +61,18 @@ static xcmg_status create_level(xcmg_pool *pool, xcmg_coarse *coarse, int index)
                                 &level->B));
     XCMG_NEW(pool, level->b, level->size);
     XCMG_NEW(pool, level->x, level->size);
-    XCMG_NEW(pool, level->work, level->size);
-    if (index < coarse->last)
-        return create_smoothing(pool, coarse, level);
-    return xcmg_coarsest_create(pool, &level->matrices->A, &level->B, &coarse->wide,
+    level->work = coarse->task->work;
+    if (level->size > coarse->level[0].size)
+        XCMG_NEW(pool, level->work, level->size);
+    return xcmg_pool_branch(pool, &level->pool);
+}
+
+xcmg_status xcmg_coarse_prepare(xcmg_coarse *coarse, int level)
+{
+    xcmg_coarse_level *own = &coarse->level[level];
+    if (level < coarse->last)
+        return create_smoothing(own->pool, coarse, own);
+    return xcmg_coarsest_create(own->pool, &own->matrices->A, &own->B, &coarse->wide,
                                 coarse->level[0].size, threads_of(coarse), &coarse->coarsest);
 }
 
@@ -58,29 +84,51 @@ xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *co
     XCMG_NEW(pool, coarse->weights, qp->B->rows);
     XCMG_NEW(pool, coarse->forces, qp->B->rows);
     XCMG_TRY(xcmg_find_wide_rows(pool, qp->A, qp->B, &coarse->wide));
-    coarse->level[0] = (xcmg_coarse_level){
-        .matrices = task->levels->level, .size = xcmg_blocks_size(qp->A), .B = *qp->B};
+    coarse->level[0] = (xcmg_coarse_level){.matrices = task->levels->level,
+                                           .size = xcmg_blocks_size(qp->A),
+                                           .B = *qp->B,
+                                           .work = task->work};
+    XCMG_TRY(xcmg_pool_branch(pool, &coarse->level[0].pool));
     for (int index = 1; index <= coarse->last; index++)
         XCMG_TRY(create_level(pool, coarse, index));
     return XCMG_OK;
 }
 
+typedef struct {
+    xcmg_coarse *coarse;
+    int first;
+} refactorisation;
+
+static xcmg_status factorise_level(void *context, int part)
+{
+    const refactorisation *from = context;
+    xcmg_coarse *coarse = from->coarse;
+    const int index = from->first + part;
+    if (index == coarse->last)
+        return xcmg_coarsest_set_weights(&coarse->coarsest, coarse->weights);
+    const xcmg_coarse_level *level = &coarse->level[index];
+    return level->system ? xcmg_penalised_factorise(level->system, coarse->weights, 0,
+                                                    coarse->coarsest.limits)
+                         : XCMG_OK;
+}
+
 xcmg_status xcmg_coarse_set_weights(xcmg_coarse *coarse, int first, const double *weights)
 {
     xcmg_vector_copy(coarse->level[0].B.rows, weights, coarse->weights, 1);
-    for (int index = first; index < coarse->last; index++) {
-        const xcmg_coarse_level *level = &coarse->level[index];
-        if (level->relaxation)
-            xcmg_relaxation_set_weights(level->relaxation, coarse->weights);
-        else
-            XCMG_TRY(xcmg_penalised_factorise(level->system, weights, 0, coarse->coarsest.limits));
-    }
-    return xcmg_coarsest_set_weights(&coarse->coarsest, weights);
+    for (int index = first; index < coarse->last; index++)
+        if (coarse->level[index].relaxation)
+            xcmg_relaxation_set_weights(coarse->level[index].relaxation, weights);
+    while (coarse->level[first].relaxation)
+        first++;
+    return xcmg_share_parts(coarse->last + 1 - first, threads_of(coarse), factorise_level,
+                            &(refactorisation){coarse, first});
 }
 
 /* forces = diag(weights) B x, on the narrow rows */
 static void find_forces(xcmg_coarse *coarse, const xcmg_coarse_level *level)
 {
+    const int parts = xcmg_threads_for(threads_of(coarse), level->B.start[level->B.rows]);
+    XCMG_PARALLEL_FOR(parts)
     for (int32_t i = 0; i < level->B.rows; i++)
         coarse->forces[i] = coarse->weights[i] > 0 && !coarse->wide.is_wide[i]
                                 ? coarse->weights[i] * xcmg_csr_row_dot(&level->B, i, level->x)
@@ -91,8 +139,13 @@ static void solve_band(xcmg_coarse *coarse, xcmg_coarse_level *level, xcmg_direc
 {
     find_forces(coarse, level);
     if (level->relaxation) {
-        xcmg_relaxation_sweep(level->relaxation, direction, band_sweeps, level->b, level->x,
-                              coarse->forces);
+        for (int k = 0; k < band_sweeps; k++)
+            if ((k + (direction == XCMG_BACKWARD)) % 2)
+                xcmg_relaxation_sweep_active(level->relaxation, direction, level->b, level->x,
+                                             coarse->forces);
+            else
+                xcmg_relaxation_sweep(level->relaxation, direction, level->b, level->x,
+                                      coarse->forces);
         return;
     }
     xcmg_band_residual(&level->band, level->b, level->x, level->band_work, threads_of(coarse));
@@ -109,7 +162,8 @@ static void improve(xcmg_coarse *coarse, int index)
     xcmg_smoother_sweep(level->smoother, XCMG_FORWARD, settings->pre_sweeps, level->b, level->x);
     solve_band(coarse, level, XCMG_FORWARD);
     xcmg_blocks_residual(&level->matrices->A, level->b, level->x, level->work, settings->threads);
-    find_forces(coarse, level);
+    if (!level->relaxation) /* whose sweeps keep them up to date */
+        find_forces(coarse, level);
     xcmg_csr_add_transposed(&level->B, -1, coarse->forces, level->work);
     xcmg_coarse_correct(coarse, index, level->work, level->x);
     solve_band(coarse, level, XCMG_BACKWARD);

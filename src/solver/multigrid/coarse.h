@@ -10,6 +10,7 @@
 #include "constraint/relaxation.h"
 
 #include "solver/method.h"
+
 #include "solver/multigrid/coarsest.h"
 #include "sparse/smoother.h"
 
@@ -17,7 +18,9 @@ typedef struct {
     const xcmg_level *matrices;
     int32_t size;
     xcmg_csr B;
-    double *b, *x, *work;
+    xcmg_pool *pool;
+    double *b, *x;
+    double *work; /* may be the task's, and lasts only until the next call here */
 
     /* On all but the coarsest level. */
     xcmg_smoother *smoother;
@@ -31,13 +34,20 @@ typedef struct {
 typedef struct {
     xcmg_task *task;
     int last;                 /* the coarsest level */
-    xcmg_coarse_level *level; /* level 0, the finest, has only its matrices and B */
+    xcmg_coarse_level *level; /* level 0, the finest, has only its matrices, B, pool and work */
     xcmg_wide_rows wide;      /* these act on the coarsest level alone */
     xcmg_coarsest coarsest;
     double *weights, *forces;
 } xcmg_coarse;
 
+/* Restricts B to all levels. Each coarse level must then be prepared; that may be done at once on
+ * several threads. */
 xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *coarse);
+xcmg_status xcmg_coarse_prepare(xcmg_coarse *coarse, int level);
+
+/* Whether the band of a level, the finest included, is better relaxed than factorised. */
+bool xcmg_coarse_relaxes(const xcmg_coarse *coarse, int level, const xcmg_band *band,
+                         const xcmg_band_graph *graph);
 
 /* Takes new weights on levels `first` to the coarsest. */
 xcmg_status xcmg_coarse_set_weights(xcmg_coarse *coarse, int first, const double *weights);

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "base/clock.h"
+#include "base/threads.h"
 #include "solver/multigrid/contact.h"
 #include "solver/multigrid/iterate.h"
 #include "solver/multigrid/modes.h"
@@ -32,6 +33,28 @@ struct xcmg_cycles {
     bool weights_stale; /* whether the coarse levels have another active set */
 };
 
+static xcmg_status prepare_level(void *context, int level)
+{
+    xcmg_cycles *cycles = context;
+    if (level > 0)
+        return xcmg_coarse_prepare(&cycles->coarse, level);
+    xcmg_pool *pool = cycles->coarse.level[0].pool;
+    XCMG_TRY(xcmg_contact_create(pool, &cycles->coarse, &cycles->contact));
+    return xcmg_smoother_create(pool, cycles->task->qp.A, cycles->contact.band.touched,
+                                cycles->task->settings.threads, &cycles->smoother);
+}
+
+/* The levels are independent, unless the finest needs the coarsest for its wide rows. */
+static xcmg_status prepare_levels(xcmg_cycles *cycles)
+{
+    const int last = cycles->coarse.last;
+    if (cycles->coarse.wide.count == 0)
+        return xcmg_share_parts(last + 1, cycles->task->settings.threads, prepare_level, cycles);
+    for (int level = last; level >= 0; level--)
+        XCMG_TRY(prepare_level(cycles, level));
+    return XCMG_OK;
+}
+
 xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **cycles)
 {
     const int32_t m = task->qp.B->rows;
@@ -43,11 +66,8 @@ xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **c
     XCMG_NEW(pool, made->weights, m);
 
     XCMG_TRY(xcmg_coarse_create(pool, task, &made->coarse));
+    XCMG_TRY(prepare_levels(made));
     XCMG_TRY(xcmg_modes_find(pool, &made->coarse, task->work, &made->modes));
-    XCMG_TRY(xcmg_contact_create(pool, &made->coarse, &made->contact));
-    XCMG_TRY(xcmg_contact_reset(&made->contact));
-    XCMG_TRY(xcmg_smoother_create(pool, task->qp.A, made->contact.band.touched,
-                                  task->settings.threads, &made->smoother));
     XCMG_TRY(xcmg_iterate_create(pool, task, &made->iterate));
     *cycles = made;
     return XCMG_OK;
@@ -209,7 +229,7 @@ static xcmg_status begin(xcmg_cycles *cycles)
             cycles->total_load += fabs(coarse->level[coarse->last].b[j]);
     }
     if (!cycles->task->settings.warm_start)
-        XCMG_TRY(xcmg_nested_start(coarse, iterate->x, iterate->multipliers, iterate->product));
+        XCMG_TRY(xcmg_nested_start(coarse, iterate));
     xcmg_iterate_refresh(iterate);
     cycles->task->counts.start_seconds += xcmg_clock() - began;
     return XCMG_OK;

@@ -42,13 +42,21 @@ void xcmg_iterate_refresh(xcmg_iterate *iterate)
     else
         xcmg_blocks_residual(qp->A, qp->b, iterate->x, iterate->residual, threads);
     xcmg_csr_add_transposed(qp->B, -1, iterate->multipliers, iterate->residual);
-    xcmg_csr_multiply(qp->B, iterate->x, iterate->values);
+    xcmg_csr_multiply(qp->B, iterate->x, iterate->values, iterate->task->settings.threads);
     xcmg_vector_zero(iterate->size, iterate->step, threads);
+    xcmg_vector_zero(iterate->size, iterate->direction, threads);
+    xcmg_vector_zero(iterate->size, iterate->direction_product, threads);
     iterate->short_steps = 0;
     iterate->least_norm = xcmg_qp_norm_floor(qp, iterate->x, threads);
     measure(iterate, xcmg_vector_dot(iterate->size, iterate->x, qp->b, threads),
             xcmg_vector_dot(iterate->size, iterate->x, iterate->residual, threads));
     iterate->curvature = 0;
+}
+
+xcmg_magnitude xcmg_iterate_magnitude(const xcmg_iterate *iterate)
+{
+    return (xcmg_magnitude){xcmg_vector_largest(iterate->task->qp.B->rows, iterate->values, 1),
+                            iterate->norm};
 }
 
 /* The passes below each read several long vectors, so each does all that it can in one go. */
@@ -92,7 +100,8 @@ static sums step_pass(const xcmg_iterate *iterate, int32_t first, int32_t end, c
 double xcmg_iterate_take_step(xcmg_iterate *iterate)
 {
     const double energy = run_pass(iterate, step_pass, NULL).sum[0];
-    xcmg_csr_multiply(iterate->task->qp.B, iterate->x, iterate->values);
+    xcmg_csr_multiply(iterate->task->qp.B, iterate->x, iterate->values,
+                      iterate->task->settings.threads);
     iterate->curvature = 0;
     return sqrt(fabs(energy));
 }
@@ -180,14 +189,15 @@ static sums examine_step(const xcmg_iterate *iterate)
 {
     const xcmg_qp *qp = &iterate->task->qp;
     xcmg_blocks_multiply(qp->A, iterate->step, iterate->product, iterate->task->settings.threads);
-    xcmg_csr_multiply(qp->B, iterate->step, iterate->change);
+    xcmg_csr_multiply(qp->B, iterate->step, iterate->change, iterate->task->settings.threads);
     return run_pass(iterate, dot_pass, NULL);
 }
 
 static void make_move(xcmg_iterate *iterate, move chosen)
 {
     const sums work = run_pass(iterate, move_pass, (double[]){chosen.length, chosen.share});
-    xcmg_csr_multiply(iterate->task->qp.B, iterate->x, iterate->values);
+    xcmg_csr_multiply(iterate->task->qp.B, iterate->x, iterate->values,
+                      iterate->task->settings.threads);
     measure(iterate, work.sum[0], work.sum[1]);
 }
 

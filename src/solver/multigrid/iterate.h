@@ -2,6 +2,7 @@
 #ifndef XCMG_SOLVER_MULTIGRID_ITERATE_H
 #define XCMG_SOLVER_MULTIGRID_ITERATE_H
 
+#include "constraint/lagrangian.h"
 #include "solver/method.h"
 
 typedef struct {
@@ -27,6 +28,8 @@ xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_ite
 
 /* Computes all that follows from x and the multipliers afresh, and forgets the last direction. */
 void xcmg_iterate_refresh(xcmg_iterate *iterate);
+
+xcmg_magnitude xcmg_iterate_magnitude(const xcmg_iterate *iterate);
 
 /* Adds the whole step to x and clears it. `product` must hold the residual after the step.
  * Returns the step's energy norm. */

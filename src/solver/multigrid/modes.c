@@ -7,9 +7,10 @@
 
 /* Whether the vector has lost all but round-off of its size one level up. Empty and dependent
  * columns of T give such null vectors, which are no motions. */
-static bool vanishes(xcmg_coarse *coarse, const double *vector, double *work)
+static bool vanishes(xcmg_coarse *coarse, const double *vector)
 {
     const xcmg_coarse_level *coarsest = &coarse->level[coarse->last], *finer = coarsest - 1;
+    double *work = finer->work;
     xcmg_blocks_multiply(&finer->matrices->prolongation, vector, work, 1);
     return xcmg_vector_largest(finer->size, work, 1) <=
            1e-8 * xcmg_vector_largest(coarsest->size, vector, 1);
@@ -52,7 +53,7 @@ static void consider(xcmg_modes *modes, xcmg_coarse *coarse, int64_t index, doub
     const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
     double *mode = modes->mode + (int64_t)modes->count * coarsest->size;
     xcmg_vector_copy(coarsest->size, coarse->coarsest.basis + index * coarsest->size, mode, 1);
-    if (vanishes(coarse, mode, work))
+    if (vanishes(coarse, mode))
         return;
     double length = fine_length(coarse, mode, work);
     const double least = 1e-6 * fmax(length, xcmg_vector_largest(coarsest->size, mode, 1));

@@ -22,7 +22,7 @@ typedef struct {
     xcmg_coarse *coarse;
     const xcmg_qp *fine;
     int threads;
-    double *load[2 * XCMG_MAX_LEVELS];
+    double *load[2 * XCMG_MAX_LEVELS], *x[2 * XCMG_MAX_LEVELS];
     double *penalty, *weights, *values, *change, *forces;
 } nesting;
 
@@ -41,7 +41,7 @@ static xcmg_qp level_problem(const nesting *nest, int index)
 
 static void find_forces(const nesting *nest, const xcmg_qp *qp, const double *x)
 {
-    xcmg_csr_multiply(qp->B, x, nest->values);
+    xcmg_csr_multiply(qp->B, x, nest->values, nest->threads);
     for (int32_t i = 0; i < qp->B->rows; i++)
         nest->forces[i] = qp->weight[i] * xcmg_excess(nest->values[i], qp->lower[i], qp->upper[i]);
 }
@@ -121,7 +121,7 @@ static xcmg_status improve(const nesting *nest, int index, double *x)
     xcmg_csr_add_transposed(qp.B, -1, nest->forces, level->b);
     xcmg_coarse_cycle(nest->coarse, index);
     xcmg_blocks_multiply(qp.A, level->x, level->work, nest->threads);
-    xcmg_csr_multiply(qp.B, level->x, nest->change);
+    xcmg_csr_multiply(qp.B, level->x, nest->change, nest->threads);
     const double descent = xcmg_vector_dot(level->size, level->b, level->x, nest->threads) +
                            xcmg_vector_dot(qp.B->rows, nest->forces, nest->change, 1);
     const double curvature = xcmg_vector_dot(level->size, level->work, level->x, nest->threads);
@@ -132,41 +132,55 @@ static xcmg_status improve(const nesting *nest, int index, double *x)
     return XCMG_OK;
 }
 
-static xcmg_status prepare(xcmg_pool *pool, nesting *nest)
+/* Gives each coarse level a vector, from `spare` as far as that reaches. */
+static xcmg_status lay_out(xcmg_pool *pool, const xcmg_coarse *coarse, double *spare,
+                           double **vector)
 {
-    const int32_t m = nest->fine->B->rows;
-    XCMG_NEW(pool, nest->penalty, m);
-    XCMG_NEW(pool, nest->weights, m);
-    XCMG_NEW(pool, nest->values, m);
-    XCMG_NEW(pool, nest->change, m);
-    xcmg_coarse_restrict_fully(nest->coarse, nest->fine->b);
-    for (int index = 1; index <= nest->coarse->last; index++) {
-        const xcmg_coarse_level *level = &nest->coarse->level[index];
-        XCMG_NEW(pool, nest->load[index], level->size);
-        xcmg_vector_copy(level->size, level->b, nest->load[index], nest->threads);
+    int64_t used = 0;
+    for (int index = 1; index <= coarse->last; index++) {
+        vector[index] = spare + used;
+        if (used + coarse->level[index].size <= coarse->level[0].size)
+            used += coarse->level[index].size;
+        else
+            XCMG_NEW(pool, vector[index], coarse->level[index].size);
     }
     return XCMG_OK;
 }
 
-xcmg_status xcmg_nested_start(xcmg_coarse *coarse, double *x, double *multipliers, double *work)
+static xcmg_status prepare(xcmg_pool *pool, nesting *nest, const xcmg_iterate *iterate)
+{
+    const int32_t m = nest->fine->B->rows;
+    xcmg_coarse *coarse = nest->coarse;
+    XCMG_NEW(pool, nest->penalty, m);
+    XCMG_NEW(pool, nest->weights, m);
+    XCMG_NEW(pool, nest->values, m);
+    XCMG_NEW(pool, nest->change, m);
+    XCMG_TRY(lay_out(pool, coarse, iterate->residual, nest->load));
+    XCMG_TRY(lay_out(pool, coarse, iterate->step, nest->x));
+    for (int index = 1; index <= coarse->last; index++)
+        xcmg_blocks_multiply(&coarse->level[index - 1].matrices->restriction,
+                             index == 1 ? nest->fine->b : nest->load[index - 1], nest->load[index],
+                             nest->threads);
+    xcmg_vector_zero(coarse->coarsest.size, nest->x[coarse->last], 1);
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_nested_start(xcmg_coarse *coarse, const xcmg_iterate *iterate)
 {
     XCMG_SCRATCH(scratch);
-    nesting nest = {
-        .coarse = coarse, .fine = &coarse->task->qp, .threads = coarse->task->settings.threads};
-    nest.forces = multipliers;
-    XCMG_TRY(prepare(&scratch, &nest));
-    double *rough = NULL;
-    XCMG_NEW(&scratch, rough, coarse->level[coarse->last].size);
-    XCMG_TRY(solve_coarsest(&nest, rough, x, work));
-    for (int index = coarse->last - 1; index > 0; index--) {
-        const double *coarser = rough;
-        XCMG_NEW(&scratch, rough, coarse->level[index].size);
-        xcmg_blocks_multiply(&coarse->level[index].matrices->prolongation, coarser, rough,
-                             nest.threads);
+    nesting nest = {.coarse = coarse,
+                    .fine = &coarse->task->qp,
+                    .threads = coarse->task->settings.threads,
+                    .x = {iterate->x},
+                    .forces = iterate->multipliers};
+    XCMG_TRY(prepare(&scratch, &nest, iterate));
+    XCMG_TRY(solve_coarsest(&nest, nest.x[coarse->last], iterate->x, iterate->product));
+    for (int index = coarse->last - 1; index >= 0; index--) {
+        xcmg_blocks_multiply(&coarse->level[index].matrices->prolongation, nest.x[index + 1],
+                             nest.x[index], nest.threads);
         /* The levels between cannot hold a wide row. */
-        for (int step = 0; coarse->wide.count == 0 && step < NEWTON_STEPS; step++)
-            XCMG_TRY(improve(&nest, index, rough));
+        for (int step = 0; index > 0 && coarse->wide.count == 0 && step < NEWTON_STEPS; step++)
+            XCMG_TRY(improve(&nest, index, nest.x[index]));
     }
-    xcmg_blocks_multiply(&coarse->level[0].matrices->prolongation, rough, x, nest.threads);
     return XCMG_OK;
 }

@@ -3,9 +3,10 @@
 #define XCMG_SOLVER_MULTIGRID_START_H
 
 #include "solver/multigrid/coarse.h"
+#include "solver/multigrid/iterate.h"
 
-/* Sets x to a rough solution that may be slightly infeasible, and the multipliers to match. `work`
- * has the finest level's size. XCMG_UNBOUNDED comes with proof on the finest level. */
-xcmg_status xcmg_nested_start(xcmg_coarse *coarse, double *x, double *multipliers, double *work);
+/* Sets the iterate's x to a rough solution that may be slightly infeasible, and its multipliers to
+ * match. It needs a refresh afterwards. XCMG_UNBOUNDED comes with proof on the finest level. */
+xcmg_status xcmg_nested_start(xcmg_coarse *coarse, const xcmg_iterate *iterate);
 
 #endif

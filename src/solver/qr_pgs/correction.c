@@ -106,7 +106,7 @@ static void solve_level(const xcmg_correction *correction, int index)
 
 static void remove_fixed(const xcmg_correction *correction, double *vector)
 {
-    xcmg_csr_multiply(&correction->fixed, vector, correction->components);
+    xcmg_csr_multiply(&correction->fixed, vector, correction->components, 1);
     xcmg_csr_add_transposed(&correction->fixed, -1, correction->components, vector);
 }
 

@@ -123,13 +123,12 @@ static xcmg_status conclude_cycle(qr_pgs *method, xcmg_task *task, const double 
     const int threads = task->settings.threads;
     double *step = method->step;
     xcmg_vector_combine(n, 1, x, -1, step, threads);
-    xcmg_csr_multiply(qp->B, x, method->values);
+    xcmg_csr_multiply(qp->B, x, method->values, 1);
     const double step_energy = energy_of(task, step), energy = energy_of(task, x);
     if (xcmg_vector_largest(n, x, threads) > method->reach)
         return XCMG_FAIL(XCMG_INACCURATE, "the cycles of qr-pgs diverge; %s", likely_causes);
     xcmg_progress progress = {.correction = sqrt(fabs(step_energy)),
-                              .norm =
-                                  fmax(sqrt(fabs(energy)), xcmg_qp_norm_floor(qp, x, threads)),
+                              .norm = fmax(sqrt(fabs(energy)), xcmg_qp_norm_floor(qp, x, threads)),
                               .objective = energy / 2 - xcmg_vector_dot(n, qp->b, x, threads)};
     for (int32_t i = 0; i < method->basis.qr.rank; i++)
         progress.active += method->sweep.active[i] >= 0;

@@ -1,0 +1,184 @@
+#include "constraint/projection.h"
+
+#include <math.h>
+
+#include "base/threads.h"
+#include "constraint/certificates.h"
+#include "sparse/accumulator.h"
+#include "sparse/product.h"
+#include "sparse/vector.h"
+
+static const double reduction = 1e-4; /* each solve only has to be far more accurate than a cycle */
+
+static xcmg_status find_compliance(xcmg_pool *pool, xcmg_projection *projection, double share)
+{
+    const xcmg_band *band = projection->band;
+    const xcmg_qp *qp = projection->qp;
+    const int64_t block = band->rows.block, n = xcmg_blocks_size(qp->A);
+    XCMG_NEW(pool, projection->compliance, band->B.columns);
+    XCMG_NEW(pool, projection->change, band->B.columns);
+    for (int64_t k = 0; k < band->count; k++)
+        for (int64_t c = 0; c < block; c++)
+            projection->compliance[k * block + c] =
+                1 / (share * qp->diagonal[band->node[k] * block + c]);
+    for (int64_t e = 0; e < band->extra_count; e++) {
+        const double energy =
+            xcmg_vector_dot((int32_t)n, band->extra + e * n, band->extra_product + e * n, 1);
+        projection->compliance[(band->count + e) * block] = energy > 0 ? 1 / energy : 0;
+    }
+    return XCMG_OK;
+}
+
+XCMG_BLOCK_KERNEL xcmg_status sum_gram_row(int64_t block, const xcmg_projection *projection,
+                                           int32_t i, xcmg_accumulator *sum)
+{
+    const xcmg_node_entries *by_row = &projection->incidence->by_row,
+                            *by_node = &projection->incidence->by_node;
+    for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++) {
+        const int64_t node = by_row->index[k];
+        double own[XCMG_MAX_BLOCK];
+        for (int64_t c = 0; c < block; c++)
+            own[c] = by_row->value[k * block + c] * projection->compliance[node * block + c];
+        XCMG_TRY(xcmg_accumulator_reserve(sum, by_node->start[node + 1] - by_node->start[node]));
+        for (int64_t e = by_node->start[node]; e < by_node->start[node + 1]; e++) {
+            double *entry = xcmg_accumulator_at(sum, by_node->index[e], 1);
+            for (int64_t c = 0; c < block; c++)
+                *entry += own[c] * by_node->value[e * block + c];
+        }
+    }
+    return XCMG_OK;
+}
+
+static xcmg_status add_gram_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
+{
+    const xcmg_projection *projection = context;
+    XCMG_SCRATCH(scratch);
+    xcmg_accumulator sum;
+    XCMG_TRY(xcmg_accumulator_create(&scratch, projection->band->B.rows, 1, &sum));
+    for (int32_t i = first; i < end; i++) {
+        XCMG_TRY(XCMG_FOR_BLOCK(projection->band->rows.block, sum_gram_row, projection, i, &sum));
+        XCMG_TRY(xcmg_accumulator_reserve(&sum, 1));
+        if (sum.count == 0) /* an empty row, whose y stays 0, must not make G singular */
+            *xcmg_accumulator_at(&sum, i, 1) = 1;
+        XCMG_TRY(xcmg_accumulator_emit(&sum, builder));
+    }
+    return XCMG_OK;
+}
+
+static xcmg_status pose_dual(xcmg_pool *pool, xcmg_projection *own)
+{
+    const int32_t m = own->band->B.rows;
+    const xcmg_blocks_shape shape = {1, m, m, xcmg_threads_for(own->threads, own->band->B.start[m]),
+                                     NULL};
+    XCMG_TRY(xcmg_blocks_build(pool, shape, add_gram_rows, own, &own->gram));
+    XCMG_TRY(xcmg_csr_create(pool, m, m, m, &own->identity));
+    for (int32_t i = 0; i < m; i++) {
+        own->identity.start[i + 1] = i + 1;
+        own->identity.column[i] = i;
+        own->identity.value[i] = 1;
+    }
+    double **const vectors[] = {&own->load,   &own->lower, &own->upper, &own->diagonal,
+                                &own->weight, &own->slack, &own->y,     &own->net};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        XCMG_NEW(pool, *vectors[k], m);
+    xcmg_qp_diagonal(&own->gram, own->diagonal);
+    xcmg_qp_weights(&own->identity, own->diagonal, own->weight);
+    own->dual = (xcmg_qp){&own->gram, own->load,     &own->identity, own->lower,
+                          own->upper, own->diagonal, own->weight};
+    return XCMG_OK;
+}
+
+xcmg_status xcmg_projection_create(xcmg_pool *pool, const xcmg_qp *qp, const xcmg_band *band,
+                                   const xcmg_incidence *incidence, double share, int threads,
+                                   xcmg_projection *projection)
+{
+    *projection =
+        (xcmg_projection){.qp = qp, .band = band, .incidence = incidence, .threads = threads};
+    XCMG_TRY(find_compliance(pool, projection, share));
+    XCMG_TRY(pose_dual(pool, projection));
+    xcmg_penalised *system = NULL;
+    XCMG_TRY(xcmg_penalised_create(pool, &projection->gram, &projection->identity,
+                                   projection->diagonal, threads, &system));
+    return xcmg_lagrangian_create(pool, &projection->dual, system, threads, &projection->solver);
+}
+
+/* A row works against one bound at a time: that of its multiplier, or else the nearer one. `load`
+ * comes in as the row's move under the forces alone. Returns the round-off of its gap, as energy.
+ */
+static double pose_row(const xcmg_projection *own, int32_t i, double base, double moved,
+                       double multiplier)
+{
+    const xcmg_qp *qp = own->qp;
+    const double above = base - qp->upper[i] + moved + own->load[i];
+    const double below = base - qp->lower[i] + moved + own->load[i];
+    const bool upper = multiplier != 0 ? multiplier > 0 : -above < below;
+    const bool idle = isinf(upper ? above : below) || qp->weight[i] == 0;
+    const bool equality = qp->lower[i] == qp->upper[i];
+    own->load[i] = idle ? 0 : upper ? above : below;
+    own->lower[i] = idle || (upper && !equality) ? -multiplier : -INFINITY;
+    own->upper[i] = idle || (!upper && !equality) ? -multiplier : INFINITY;
+    const bool loose = multiplier == 0 && !equality && (upper ? above < 0 : below > 0);
+    own->slack[i] = loose && !idle ? own->load[i] : 0;
+    own->y[i] = 0;
+    return base * base / own->diagonal[i];
+}
+
+/* A ray of the dual problem is a combination of rows that cannot all hold. */
+static xcmg_status name_conflict(const xcmg_projection *own, double length)
+{
+    XCMG_SCRATCH(scratch);
+    double *work = NULL;
+    XCMG_NEW(&scratch, work, xcmg_blocks_size(own->qp->A));
+    xcmg_vector_copy(own->gram.rows, own->solver.newton.x, own->net, 1);
+    XCMG_TRY(xcmg_check_infeasible(own->qp, own->net, length, work));
+    return XCMG_FAIL(XCMG_INACCURATE, "some rows of B all but contradict each other");
+}
+
+/* change = D^-1 B'net */
+XCMG_BLOCK_KERNEL void move_node(int64_t block, const xcmg_projection *own, int64_t node)
+{
+    const xcmg_node_entries *by_node = &own->incidence->by_node;
+    double sum[XCMG_MAX_BLOCK] = {0};
+    for (int64_t e = by_node->start[node]; e < by_node->start[node + 1]; e++)
+        for (int64_t c = 0; own->net[by_node->index[e]] != 0 && c < block; c++)
+            sum[c] += own->net[by_node->index[e]] * by_node->value[e * block + c];
+    for (int64_t c = 0; c < block; c++)
+        own->change[node * block + c] = sum[c] * own->compliance[node * block + c];
+}
+
+static void move(const xcmg_projection *own, double *step)
+{
+    const xcmg_band *band = own->band;
+    const int parts = xcmg_threads_for(own->threads, 2 * band->B.start[band->B.rows]);
+    XCMG_PARALLEL_FOR(parts)
+    for (int32_t node = 0; node < band->count + band->extra_count; node++)
+        XCMG_FOR_BLOCK(band->rows.block, move_node, own, node);
+    xcmg_band_add(band, own->change, step, own->threads);
+}
+
+xcmg_status xcmg_project(xcmg_projection *projection, const double *base, double *moved,
+                         const double *forces, double *multipliers, xcmg_magnitude size,
+                         double *step)
+{
+    const int32_t m = projection->gram.rows;
+    xcmg_blocks_multiply(&projection->gram, forces, projection->load, projection->threads);
+    double noise = 0;
+    for (int32_t i = 0; i < m; i++)
+        noise += pose_row(projection, i, base[i], moved[i], multipliers[i]);
+    xcmg_lagrangian_start(&projection->solver, projection->y, projection->slack,
+                          (xcmg_magnitude){0, size.norm});
+    const xcmg_status status =
+        xcmg_lagrangian_reduce(&projection->solver, reduction, 1e-15 * sqrt(noise));
+    if (status != XCMG_OK)
+        return status == XCMG_UNBOUNDED ? name_conflict(projection, size.length) : status;
+    for (int32_t i = 0; i < m; i++) {
+        double *y = &projection->y[i];
+        *y = projection->slack[i] != 0 ? -multipliers[i]
+                                       : fmin(fmax(*y, projection->lower[i]), projection->upper[i]);
+        multipliers[i] += *y;
+        projection->net[i] = forces[i] - *y;
+    }
+    move(projection, step);
+    xcmg_blocks_apply(&projection->gram, 1, projection->net, moved, moved, projection->threads);
+    return XCMG_OK;
+}

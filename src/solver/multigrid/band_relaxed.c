@@ -1,0 +1,79 @@
+/* Rounds of one sweep and one projection. The sweep penalises the active rows softly, since stiff
+ * ones would stall it, and leaves the penalty's forces as all that is out of balance on the band.
+ * The projection restores feasibility exactly, and updates the active set and the multipliers. */
+#include "solver/multigrid/band_solver.h"
+#include "sparse/vector.h"
+
+static const int rounds = 2;
+static const double sweep_stiffness = 0.5;
+
+/* A sweep moves a row at most twice as far as the diagonal predicts, so a share of the diagonal
+ * below 1 keeps the multipliers from overshooting. */
+static const double diagonal_share = 0.8;
+
+xcmg_status xcmg_relaxed_band_create(xcmg_pool *pool, const xcmg_task *task, const xcmg_band *band,
+                                     const xcmg_band_graph *graph, const bool *wide,
+                                     xcmg_relaxed_band *relaxed)
+{
+    const int threads = task->settings.threads;
+    *relaxed = (xcmg_relaxed_band){.band = band, .wide = wide, .with_wide_rows = graph->incidence};
+    XCMG_NEW(pool, relaxed->penalty, band->B.rows);
+    XCMG_NEW(pool, relaxed->forces, band->B.rows);
+    XCMG_NEW(pool, relaxed->moved, band->B.rows);
+    XCMG_TRY(xcmg_relaxation_create(pool, task->qp.A, band, graph, threads, &relaxed->relaxation));
+    if (band->extra_count > 0)
+        XCMG_TRY(xcmg_incidence_create(pool, &band->B, NULL, band->rows.block,
+                                       &relaxed->with_wide_rows));
+    return xcmg_projection_create(pool, &task->qp, band, &relaxed->with_wide_rows, diagonal_share,
+                                  threads, &relaxed->projection);
+}
+
+static void sweep(const xcmg_relaxed_band *relaxed, const xcmg_iterate *iterate,
+                  xcmg_direction direction)
+{
+    const xcmg_qp *qp = &iterate->task->qp;
+    for (int32_t i = 0; i < qp->B->rows; i++) {
+        const double multiplier = iterate->multipliers[i];
+        const bool active = (multiplier != 0 || qp->lower[i] == qp->upper[i]) && !relaxed->wide[i];
+        const double gap = (multiplier > 0 ? qp->upper[i] : qp->lower[i]) - iterate->values[i];
+        relaxed->penalty[i] = active ? sweep_stiffness * qp->weight[i] : 0;
+        relaxed->forces[i] = active ? relaxed->penalty[i] * (relaxed->moved[i] - gap) : 0;
+    }
+    xcmg_relaxation_set_weights(relaxed->relaxation, relaxed->penalty);
+    xcmg_relaxation_sweep(relaxed->relaxation, direction, iterate->residual, iterate->step,
+                          relaxed->forces);
+}
+
+/* The extra directions for wide rows are relaxed too, one after another. */
+static void relax_extras(const xcmg_relaxed_band *relaxed, const xcmg_iterate *iterate)
+{
+    const xcmg_band *band = relaxed->band;
+    const int64_t n = iterate->size;
+    const int threads = iterate->task->settings.threads;
+    for (int32_t e = 0; e < band->extra_count; e++) {
+        const double compliance =
+            relaxed->projection.compliance[(band->count + e) * band->rows.block];
+        const double force =
+            xcmg_band_extra_force(band, e, iterate->residual, iterate->step, threads);
+        xcmg_vector_combine(iterate->size, compliance * force, band->extra + e * n, 1,
+                            iterate->step, threads);
+    }
+}
+
+xcmg_status xcmg_relaxed_band_solve(xcmg_relaxed_band *relaxed, const xcmg_iterate *iterate,
+                                    xcmg_direction direction)
+{
+    const xcmg_csr *B = iterate->task->qp.B;
+    const int threads = iterate->task->settings.threads;
+    xcmg_csr_multiply(B, iterate->step, relaxed->moved, threads);
+    for (int round = 0; round < rounds; round++) {
+        sweep(relaxed, iterate, direction);
+        relax_extras(relaxed, iterate);
+        xcmg_csr_multiply(B, iterate->step, relaxed->moved, threads);
+        XCMG_TRY(xcmg_project(&relaxed->projection, iterate->values, relaxed->moved,
+                              relaxed->forces, iterate->multipliers,
+                              xcmg_iterate_magnitude(iterate), iterate->step));
+        xcmg_csr_add_transposed(B, -1, relaxed->projection.y, iterate->residual);
+    }
+    return XCMG_OK;
+}
