@@ -28,6 +28,7 @@ static int common_block(const xcmg_levels_input *input)
 typedef struct {
     const xcmg_blocks *prolongation;
     const bool *pinned;
+    int32_t *node; /* those whose rows have to change */
 } pinning;
 
 static bool moves_pinned(const pinning *pins, int32_t node)
@@ -59,22 +60,6 @@ static xcmg_status add_unpinned_row(const pinning *pins, int32_t node, xcmg_accu
     return xcmg_accumulator_emit(sum, builder);
 }
 
-/* The distance to one of the two rows before that `node` repeats, pins included, or 0. */
-static int32_t period_of(const pinning *pins, int32_t node, int32_t first)
-{
-    const xcmg_placement *placement = pins->prolongation->placement;
-    const int64_t block = pins->prolongation->block;
-    for (int32_t period = 1; period <= 2 && node - period >= first; period++) {
-        bool same = placement[node].stencil == placement[node - period].stencil;
-        for (int64_t r = 0; r < block; r++)
-            same =
-                same && pins->pinned[node * block + r] == pins->pinned[(node - period) * block + r];
-        if (same)
-            return period;
-    }
-    return 0;
-}
-
 static xcmg_status add_unpinned_rows(void *context, int32_t first, int32_t end,
                                      xcmg_builder *builder)
 {
@@ -83,30 +68,49 @@ static xcmg_status add_unpinned_rows(void *context, int32_t first, int32_t end,
     XCMG_SCRATCH(scratch);
     xcmg_accumulator sum;
     XCMG_TRY(xcmg_accumulator_create(&scratch, from->columns, from->block * from->block, &sum));
-    for (int32_t node = first; node < end; node++) {
-        const int32_t period = period_of(pins, node, first);
-        if (period > 0)
-            xcmg_builder_repeat(builder, 1, period,
-                                from->placement[node].base - from->placement[node - period].base);
-        else
-            XCMG_TRY(add_unpinned_row(pins, node, &sum, builder));
+    for (int32_t k = first; k < end; k++)
+        XCMG_TRY(add_unpinned_row(pins, pins->node[k], &sum, builder));
+    return XCMG_OK;
+}
+
+/* Makes `matrix` a copy in which row node[k] is row k of `rows`. It borrows the stencils of both.
+ */
+static xcmg_status replace_rows(xcmg_pool *pool, const xcmg_blocks *rows, const int32_t *node,
+                                xcmg_blocks *matrix)
+{
+    const xcmg_blocks old = *matrix;
+    XCMG_NEW(pool, matrix->placement, old.rows);
+    XCMG_NEW(pool, matrix->stencil, (int64_t)old.stencil_count + rows->stencil_count);
+    memcpy(matrix->placement, old.placement, (size_t)old.rows * sizeof *old.placement);
+    memcpy(matrix->stencil, old.stencil, (size_t)old.stencil_count * sizeof *old.stencil);
+    for (int32_t s = 0; s < rows->stencil_count; s++)
+        matrix->stencil[matrix->stencil_count++] = rows->stencil[s];
+    for (int32_t k = 0; k < rows->rows; k++) {
+        matrix->entries += xcmg_blocks_row(rows, k).count - xcmg_blocks_row(&old, node[k]).count;
+        matrix->placement[node[k]] = rows->placement[k];
+        matrix->placement[node[k]].stencil += old.stencil_count;
     }
     return XCMG_OK;
 }
 
-/* Replaces the prolongation by a copy with zero rows at the pinned unknowns, unless it has them. */
+/* Replaces the prolongation by one with zero rows at the pinned unknowns, unless it has them. */
 static xcmg_status spare_pinned(xcmg_pool *pool, const xcmg_levels_input *input,
                                 xcmg_blocks *prolongation)
 {
-    pinning pins = {prolongation, input->pinned};
-    bool needed = false;
-    for (int32_t node = 0; pins.pinned && !needed && node < prolongation->rows; node++)
-        needed = moves_pinned(&pins, node);
-    if (!needed)
+    XCMG_SCRATCH(scratch);
+    pinning pins = {prolongation, input->pinned, NULL};
+    xcmg_blocks_shape shape = {prolongation->block, 0, prolongation->columns, 1, NULL};
+    int64_t capacity = 0;
+    for (int32_t node = 0; pins.pinned && node < prolongation->rows; node++)
+        if (moves_pinned(&pins, node)) {
+            XCMG_RESERVE(&scratch, pins.node, capacity, shape.rows + 1);
+            pins.node[shape.rows++] = node;
+        }
+    if (shape.rows == 0)
         return XCMG_OK;
-    const xcmg_blocks_shape shape = {prolongation->block, prolongation->rows, prolongation->columns,
-                                     xcmg_blocks_threads(prolongation, input->threads), NULL};
-    return xcmg_blocks_build(pool, shape, add_unpinned_rows, &pins, prolongation);
+    xcmg_blocks rows;
+    XCMG_TRY(xcmg_blocks_build(pool, shape, add_unpinned_rows, &pins, &rows));
+    return replace_rows(pool, &rows, pins.node, prolongation);
 }
 
 static xcmg_status form_matrix_below(xcmg_levels *levels, int index, int threads)

@@ -27,7 +27,7 @@ void xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal)
 }
 
 /* A row with its own stencil streams it from memory, which takes a few times longer. */
-static int64_t row_work(const xcmg_blocks *matrix, int32_t row)
+int64_t xcmg_blocks_row_work(const xcmg_blocks *matrix, int32_t row)
 {
     const int32_t stencil = matrix->placement[row].stencil;
     const bool shared = row >= 2 && (matrix->placement[row - 1].stencil == stencil ||
@@ -41,12 +41,12 @@ void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start)
     const int32_t stride = matrix->rows / (128 * parts) * 2 + 1;
     int64_t total = 0;
     for (int32_t i = 0; parts > 1 && i < matrix->rows; i += stride)
-        total += row_work(matrix, i);
+        total += xcmg_blocks_row_work(matrix, i);
     int64_t done = 0;
     int32_t row = 0;
     for (int part = 0; part < parts; part++) {
         for (; row < matrix->rows && done < total * part / parts; row += stride)
-            done += row_work(matrix, row);
+            done += xcmg_blocks_row_work(matrix, row);
         start[part] = row < matrix->rows ? row : matrix->rows;
     }
     start[parts] = matrix->rows;

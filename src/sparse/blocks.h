@@ -75,6 +75,9 @@ double *xcmg_blocks_find(const xcmg_blocks *matrix, int32_t row, int32_t column)
 /* The scalar diagonal of a square matrix. */
 void xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal);
 
+/* The relative time that a product spends on a row. */
+int64_t xcmg_blocks_row_work(const xcmg_blocks *matrix, int32_t row);
+
 /* Cuts the rows into `parts` ranges of about equal work; `start` takes parts + 1 elements. */
 void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start);
 

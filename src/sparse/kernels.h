@@ -10,11 +10,11 @@
  * time are independent of each other. */
 typedef struct {
     int32_t first, count;
-} xcmg_run;
+} xcmg_node_run;
 
 /* Runs to sweep, each with the inverse of its diagonal block. */
 typedef struct {
-    const xcmg_run *run;
+    const xcmg_node_run *run;
     const double *inverse; /* SIMD may read one double past the last block */
     int32_t count;
 } xcmg_run_list;
@@ -30,6 +30,9 @@ typedef struct {
      * of the sweep, which keeps the memory's prefetcher ahead. */
     void (*packed_sum)(const xcmg_packed *rows, int32_t row, xcmg_direction direction,
                        const double *x, double *sum);
+    /* As relax, for runs of single nodes whose rows are those of `rows` from `first` on. */
+    void (*relax_packed)(const xcmg_packed *rows, int32_t first, xcmg_run_list runs,
+                         xcmg_direction direction, const double *b, double *x);
 } xcmg_kernels;
 
 const xcmg_kernels *xcmg_plain_kernels(void);

@@ -130,24 +130,30 @@ XCMG_AVX2_KERNEL void apply_rows(int64_t block, const xcmg_blocks *matrix, int32
     }
 }
 
+/* x_node += inverse (b_node - sum) */
+XCMG_AVX2_KERNEL void correct(int64_t block, int64_t node, const double *inverse, __m256d sum,
+                              const double *b, double *x)
+{
+    const __m256d zero = _mm256_setzero_pd();
+    const products step = add_product(block, inverse, load_node(block, b + node * block) - sum,
+                                      (products){{zero, zero, zero}});
+    store_node(block, x + node * block, load_node(block, x + node * block) + finish(block, step));
+}
+
 XCMG_AVX2_KERNEL void relax_tile(int64_t block, int tile, const xcmg_blocks *matrix, int64_t first,
                                  int64_t stride, const double *inverse, const double *b, double *x)
 {
     __m256d sums[TILE];
     row_sums(block, tile, matrix, first, stride, x, sums);
     XCMG_UNROLL
-    for (int t = 0; t < tile; t++) {
-        const int64_t at = (first + t * stride) * block;
-        const __m256d zero = _mm256_setzero_pd();
-        const products step = add_product(block, inverse, load_node(block, b + at) - sums[t],
-                                          (products){{zero, zero, zero}});
-        store_node(block, x + at, load_node(block, x + at) + finish(block, step));
-    }
+    for (int t = 0; t < tile; t++)
+        correct(block, first + t * stride, inverse, sums[t], b, x);
 }
 
 /* Relaxes every second node of the run, beginning or ending at place `parity`. */
-XCMG_AVX2_KERNEL void relax_half(int64_t block, const xcmg_blocks *matrix, xcmg_run run, int parity,
-                                 bool forward, const double *inverse, const double *b, double *x)
+XCMG_AVX2_KERNEL void relax_half(int64_t block, const xcmg_blocks *matrix, xcmg_node_run run,
+                                 int parity, bool forward, const double *inverse, const double *b,
+                                 double *x)
 {
     int64_t left = (run.count + 1 - parity) / 2;
     const int64_t stride = forward ? 2 : -2;
@@ -163,7 +169,7 @@ XCMG_AVX2_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_
 {
     for (int32_t k = 0; k < runs.count; k++) {
         const int32_t index = forward ? k : runs.count - 1 - k;
-        const xcmg_run run = runs.run[index];
+        const xcmg_node_run run = runs.run[index];
         const double *inverse = runs.inverse + index * block * block;
         if (run.count == 1)
             relax_tile(block, 1, matrix, run.first, 1, inverse, b, x);
@@ -215,6 +221,26 @@ static XCMG_AVX2 void packed_sum(const xcmg_packed *rows, int32_t row, xcmg_dire
                                            : sum_packed_row(3, rows, row, forward, x));
 }
 
+XCMG_AVX2_KERNEL void relax_packed_rows(int64_t block, xcmg_packed rows, int32_t first,
+                                        xcmg_run_list runs, bool forward, const double *b,
+                                        double *x)
+{
+    for (int32_t k = 0; k < runs.count; k++) {
+        const int32_t index = forward ? k : runs.count - 1 - k;
+        correct(block, runs.run[index].first, runs.inverse + index * block * block,
+                sum_packed_row(block, &rows, first + index, forward, x), b, x);
+    }
+}
+
+static XCMG_AVX2 void relax_packed(const xcmg_packed *rows, int32_t first, xcmg_run_list runs,
+                                   xcmg_direction direction, const double *b, double *x)
+{
+    if (rows->block == 2)
+        relax_packed_rows(2, *rows, first, runs, direction == XCMG_FORWARD, b, x);
+    else
+        relax_packed_rows(3, *rows, first, runs, direction == XCMG_FORWARD, b, x);
+}
+
 /* The kernels work on a copy of the matrix's header, which no store to a vector can alias. */
 static XCMG_AVX2 void apply(const xcmg_blocks *matrix, int32_t first, int32_t end, double factor,
                             const double *x, const double *z, double *y)
@@ -238,7 +264,7 @@ static XCMG_AVX2 void relax(const xcmg_blocks *matrix, xcmg_run_list runs, xcmg_
 
 const xcmg_kernels *xcmg_avx2_kernels(int block)
 {
-    static const xcmg_kernels kernels = {apply, relax, packed_sum};
+    static const xcmg_kernels kernels = {apply, relax, packed_sum, relax_packed};
     const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     return supported && block > 1 ? &kernels : NULL;
 }

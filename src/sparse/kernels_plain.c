@@ -29,11 +29,10 @@ XCMG_BLOCK_KERNEL void apply_rows(int64_t block, const xcmg_blocks *matrix, int3
     }
 }
 
-XCMG_BLOCK_KERNEL void relax_node(int64_t block, const xcmg_blocks *matrix, int32_t node,
-                                  const double *inverse, const double *b, double *x)
+/* x_node += inverse (b_node - sum) */
+XCMG_BLOCK_KERNEL void correct(int64_t block, int32_t node, const double *inverse,
+                               const double *sum, const double *b, double *x)
 {
-    double sum[XCMG_MAX_BLOCK];
-    row_sum(block, matrix, node, x, sum);
     for (int64_t r = 0; r < block; r++)
         for (int64_t c = 0; c < block; c++)
             x[node * block + r] += inverse[r * block + c] * (b[node * block + c] - sum[c]);
@@ -44,13 +43,14 @@ XCMG_BLOCK_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg
 {
     for (int32_t k = 0; k < runs.count; k++) {
         const int32_t index = direction == XCMG_FORWARD ? k : runs.count - 1 - k;
-        const xcmg_run run = runs.run[index];
+        const xcmg_node_run run = runs.run[index];
         const int32_t evens = (run.count + 1) / 2;
         for (int32_t step = 0; step < run.count; step++) {
             const int32_t turn = direction == XCMG_FORWARD ? step : run.count - 1 - step;
             const int32_t place = turn < evens ? 2 * turn : 2 * (turn - evens) + 1;
-            relax_node(block, matrix, run.first + place, runs.inverse + index * block * block, b,
-                       x);
+            double sum[XCMG_MAX_BLOCK];
+            row_sum(block, matrix, run.first + place, x, sum);
+            correct(block, run.first + place, runs.inverse + index * block * block, sum, b, x);
         }
     }
 }
@@ -86,8 +86,26 @@ static void packed_sum(const xcmg_packed *rows, int32_t row, xcmg_direction dire
     XCMG_FOR_BLOCK(rows->block, sum_packed_row, rows, row, x, sum);
 }
 
+XCMG_BLOCK_KERNEL void relax_packed_rows(int64_t block, const xcmg_packed *rows, int32_t first,
+                                         xcmg_run_list runs, xcmg_direction direction,
+                                         const double *b, double *x)
+{
+    for (int32_t k = 0; k < runs.count; k++) {
+        const int32_t index = direction == XCMG_FORWARD ? k : runs.count - 1 - k;
+        double sum[XCMG_MAX_BLOCK];
+        sum_packed_row(block, rows, first + index, x, sum);
+        correct(block, runs.run[index].first, runs.inverse + index * block * block, sum, b, x);
+    }
+}
+
+static void relax_packed(const xcmg_packed *rows, int32_t first, xcmg_run_list runs,
+                         xcmg_direction direction, const double *b, double *x)
+{
+    XCMG_FOR_BLOCK(rows->block, relax_packed_rows, rows, first, runs, direction, b, x);
+}
+
 const xcmg_kernels *xcmg_plain_kernels(void)
 {
-    static const xcmg_kernels kernels = {apply, relax, packed_sum};
+    static const xcmg_kernels kernels = {apply, relax, packed_sum, relax_packed};
     return &kernels;
 }

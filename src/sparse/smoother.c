@@ -1,12 +1,9 @@
-/* Each thread owns a range of nodes. A node that touches a lower range waits for a later stage than
- * its neighbours there, so no two threads ever work on neighbours at once: the sweep is a true
- * Gauss-Seidel sweep in a fixed order, and gives the same bits every time. */
 #include "sparse/smoother.h"
 
 #include <string.h>
 
-#include "base/threads.h"
 #include "sparse/kernels.h"
+#include "sparse/schedule.h"
 
 enum {
     LONGEST_RUN = 256 /* both halves of a run should find it in the first-level cache */
@@ -14,49 +11,24 @@ enum {
 
 /* One thread's runs, sorted by stage. */
 typedef struct {
-    xcmg_pool pool;
-    xcmg_run *run;
+    xcmg_pool *pool;
+    xcmg_node_run *run;
     double *inverse;
+    xcmg_packed rows; /* if packed, one for each run of a single node */
     int32_t stage_start[XCMG_MAX_THREADS + 1];
 } share;
 
 struct xcmg_smoother {
     const xcmg_blocks *matrix;
     int parts, stages;
+    bool packed;
     share *share;
 };
 
 typedef struct {
     xcmg_smoother *smoother;
-    const bool *skipped;
-    int32_t start[XCMG_MAX_THREADS + 1];
-    uint8_t *stage;
+    xcmg_schedule schedule;
 } plan;
-
-static bool is_swept(const plan *plan, int32_t node)
-{
-    return !plan->skipped || !plan->skipped[node];
-}
-
-static void delay(plan *plan, int32_t node, int32_t neighbour)
-{
-    if (is_swept(plan, neighbour) && plan->stage[node] <= plan->stage[neighbour])
-        plan->stage[node] = (uint8_t)(plan->stage[neighbour] + 1);
-    if (plan->stage[node] >= plan->smoother->stages)
-        plan->smoother->stages = plan->stage[node] + 1;
-}
-
-/* Looks both ways, because round-off may leave an entry without its mirror image. */
-static void assign_stages(plan *plan, int32_t first, int32_t end)
-{
-    for (int32_t node = first; node < end; node++) {
-        const xcmg_row row = xcmg_blocks_row(plan->smoother->matrix, node);
-        for (int32_t k = 0; k < row.count && row.base + row.offset[k] < first; k++)
-            delay(plan, node, row.base + row.offset[k]);
-        for (int32_t k = row.count - 1; k >= 0 && row.base + row.offset[k] >= end; k--)
-            delay(plan, row.base + row.offset[k], node);
-    }
-}
 
 static bool tiles_are_independent(const xcmg_blocks *matrix, int32_t node)
 {
@@ -69,39 +41,16 @@ static bool tiles_are_independent(const xcmg_blocks *matrix, int32_t node)
     return true;
 }
 
-static xcmg_run run_from(const plan *plan, int32_t first, int32_t end)
+static xcmg_node_run run_from(const xcmg_schedule *schedule, int32_t first, int32_t end)
 {
-    const xcmg_blocks *matrix = plan->smoother->matrix;
+    const xcmg_blocks *matrix = schedule->matrix;
     int32_t next = first + 1;
     while (next < end && next - first < LONGEST_RUN &&
-           xcmg_blocks_repeats(matrix, next, next - 1, 1) && is_swept(plan, next) &&
-           plan->stage[next] == plan->stage[first])
+           xcmg_blocks_repeats(matrix, next, next - 1, 1) && xcmg_schedule_sweeps(schedule, next) &&
+           schedule->stage[next] == schedule->stage[first])
         next++;
-    return (xcmg_run){first,
-                      next > first + 1 && tiles_are_independent(matrix, first) ? next - first : 1};
-}
-
-static xcmg_status plan_share(void *context, int part)
-{
-    const plan *plan = context;
-    const xcmg_smoother *smoother = plan->smoother;
-    share *own = &smoother->share[part];
-    const int32_t end = plan->start[part + 1];
-    int64_t capacity = 0;
-    int32_t count = 0;
-    for (int stage = 0; stage < smoother->stages; stage++) {
-        for (int32_t node = plan->start[part]; node < end; node++) {
-            if (plan->stage[node] != stage || !is_swept(plan, node))
-                continue;
-            XCMG_RESERVE(&own->pool, own->run, capacity, count + 1);
-            own->run[count] = run_from(plan, node, end);
-            node += own->run[count++].count - 1;
-        }
-        own->stage_start[stage + 1] = count;
-    }
-    const int64_t block = smoother->matrix->block;
-    XCMG_NEW(&own->pool, own->inverse, count * block * block + 1);
-    return XCMG_OK;
+    return (xcmg_node_run){
+        first, next > first + 1 && tiles_are_independent(matrix, first) ? next - first : 1};
 }
 
 void xcmg_invert_block(int64_t block, const double *entry, double *inverse)
@@ -126,41 +75,77 @@ void xcmg_invert_block(int64_t block, const double *entry, double *inverse)
     }
 }
 
-void xcmg_smoother_refresh(xcmg_smoother *smoother)
+static xcmg_status list_runs(const plan *plan, int part, share *own)
 {
-    const int64_t block = smoother->matrix->block;
-    XCMG_PARALLEL_FOR(smoother->parts)
-    for (int part = 0; part < smoother->parts; part++) {
-        const share *own = &smoother->share[part];
-        for (int32_t k = 0; k < own->stage_start[smoother->stages]; k++) {
-            const int32_t node = own->run[k].first;
-            const double *diagonal = xcmg_blocks_find(smoother->matrix, node, node);
-            if (diagonal)
-                xcmg_invert_block(block, diagonal, own->inverse + k * block * block);
+    const xcmg_schedule *schedule = &plan->schedule;
+    const int32_t end = schedule->start[part + 1];
+    int64_t capacity = 0;
+    int32_t count = 0;
+    for (int stage = 0; stage < schedule->stages; stage++) {
+        for (int32_t place = schedule->start[part]; place < end; place++) {
+            const int32_t node = xcmg_schedule_node(schedule, place);
+            if (schedule->stage[node] != stage || !xcmg_schedule_sweeps(schedule, node))
+                continue;
+            XCMG_RESERVE(own->pool, own->run, capacity, count + 1);
+            own->run[count] =
+                plan->smoother->packed ? (xcmg_node_run){node, 1} : run_from(schedule, node, end);
+            place += own->run[count++].count - 1;
         }
+        own->stage_start[stage + 1] = count;
     }
+    return XCMG_OK;
+}
+
+static xcmg_status plan_share(void *context, int part)
+{
+    const plan *plan = context;
+    const xcmg_blocks *matrix = plan->smoother->matrix;
+    share *own = &plan->smoother->share[part];
+    XCMG_TRY(list_runs(plan, part, own));
+    const int32_t count = own->stage_start[plan->schedule.stages];
+    const int64_t size = (int64_t)matrix->block * matrix->block;
+    XCMG_SCRATCH(scratch);
+    int32_t *node = NULL;
+    XCMG_NEW(&scratch, node, count);
+    XCMG_NEW(own->pool, own->inverse, count * size + 1);
+    for (int32_t k = 0; k < count; k++) {
+        node[k] = own->run[k].first;
+        const double *diagonal = xcmg_blocks_find(matrix, node[k], node[k]);
+        if (diagonal)
+            xcmg_invert_block(matrix->block, diagonal, own->inverse + k * size);
+    }
+    return plan->smoother->packed ? xcmg_pack_rows(own->pool, matrix, count, node, 1, &own->rows)
+                                  : XCMG_OK;
+}
+
+static xcmg_status create(xcmg_pool *pool, const xcmg_blocks *matrix, const bool *skipped,
+                          bool packed, int threads, xcmg_smoother **smoother)
+{
+    XCMG_SCRATCH(scratch);
+    plan plan;
+    XCMG_TRY(xcmg_schedule_create(&scratch, matrix, skipped, packed, threads, &plan.schedule));
+    const int parts = plan.schedule.parts;
+    XCMG_NEW(pool, plan.smoother, 1);
+    *plan.smoother = (xcmg_smoother){matrix, parts, plan.schedule.stages, packed, NULL};
+    XCMG_NEW(pool, plan.smoother->share, parts);
+    for (int part = 0; part < parts; part++)
+        XCMG_TRY(xcmg_pool_branch(pool, &plan.smoother->share[part].pool));
+    XCMG_TRY(xcmg_run_parts(parts, plan_share, &plan));
+    *smoother = plan.smoother;
+    return XCMG_OK;
 }
 
 xcmg_status xcmg_smoother_create(xcmg_pool *pool, const xcmg_blocks *matrix, const bool *skipped,
                                  int threads, xcmg_smoother **smoother)
 {
-    XCMG_SCRATCH(scratch);
-    plan plan = {.skipped = skipped};
-    const int parts = xcmg_blocks_threads(matrix, threads);
-    XCMG_NEW(pool, plan.smoother, 1);
-    *plan.smoother = (xcmg_smoother){.matrix = matrix, .parts = parts, .stages = 1};
-    XCMG_NEW(pool, plan.smoother->share, parts);
-    XCMG_NEW(&scratch, plan.stage, matrix->rows);
-    xcmg_blocks_partition(matrix, parts, plan.start);
-    for (int part = 0; parts > 1 && part < parts; part++)
-        assign_stages(&plan, plan.start[part], plan.start[part + 1]);
-    const xcmg_status status = xcmg_run_parts(parts, plan_share, &plan);
-    for (int part = 0; part < parts; part++)
-        xcmg_pool_adopt(pool, &plan.smoother->share[part].pool);
-    XCMG_TRY(status);
-    xcmg_smoother_refresh(plan.smoother);
-    *smoother = plan.smoother;
-    return XCMG_OK;
+    return create(pool, matrix, skipped, false, threads, smoother);
+}
+
+xcmg_status xcmg_smoother_create_rough(xcmg_pool *pool, const xcmg_blocks *matrix,
+                                       const bool *skipped, int threads, xcmg_smoother **smoother)
+{
+    return create(pool, matrix, skipped, matrix->stencil_count > 0.9 * matrix->rows, threads,
+                  smoother);
 }
 
 static void sweep_stage(const xcmg_smoother *smoother, int stage, xcmg_direction direction,
@@ -171,13 +156,14 @@ static void sweep_stage(const xcmg_smoother *smoother, int stage, xcmg_direction
     XCMG_PARALLEL_FOR(smoother->parts)
     for (int part = 0; part < smoother->parts; part++) {
         const share *own = &smoother->share[part];
-        const int32_t first = own->stage_start[stage];
-        const int32_t count = own->stage_start[stage + 1] - first;
-        if (count > 0)
-            kernels->relax(
-                smoother->matrix,
-                (xcmg_run_list){own->run + first, own->inverse + first * block * block, count},
-                direction, b, x);
+        const int32_t first = own->stage_start[stage], count = own->stage_start[stage + 1] - first;
+        if (count == 0)
+            continue;
+        const xcmg_run_list runs = {own->run + first, own->inverse + first * block * block, count};
+        if (smoother->packed)
+            kernels->relax_packed(&own->rows, first, runs, direction, b, x);
+        else
+            kernels->relax(smoother->matrix, runs, direction, b, x);
     }
 }
 

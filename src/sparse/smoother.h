@@ -16,8 +16,10 @@ typedef enum {
 xcmg_status xcmg_smoother_create(xcmg_pool *pool, const xcmg_blocks *matrix, const bool *skipped,
                                  int threads, xcmg_smoother **smoother);
 
-/* To call after the matrix's values have changed in place. */
-void xcmg_smoother_refresh(xcmg_smoother *smoother);
+/* The same for sweeps that work on a correction, never on a solution. Where rows share no stencils,
+ * these read a copy in single precision. */
+xcmg_status xcmg_smoother_create_rough(xcmg_pool *pool, const xcmg_blocks *matrix,
+                                       const bool *skipped, int threads, xcmg_smoother **smoother);
 
 /* Improves x towards M x = b. */
 void xcmg_smoother_sweep(const xcmg_smoother *smoother, xcmg_direction direction, int sweeps,

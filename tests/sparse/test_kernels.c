@@ -51,7 +51,7 @@ static void tuned_sweeps_equal_plain_ones(void **state)
         const int block = 2 + variant / 2;
         const table matrix = table_of_grid(SIDE, block);
         xcmg_matrix *handle = table_import(matrix);
-        const xcmg_run run[] = {
+        const xcmg_node_run run[] = {
             {0, 1}, {SIDE + 1, SIDE - 2}, {2 * SIDE + 1, 2}, {3 * SIDE + 1, 16}};
         const xcmg_run_list runs = {run, test_random_vector(&pool, 4 * 9 + 1, 3), 4};
         const double *b = test_random_vector(&pool, matrix.rows, 4);

@@ -39,7 +39,7 @@ static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
         xcmg_coarse_relaxes(coarse, (int)(level - coarse->level), band, &level->graph);
     if (relaxed)
         xcmg_band_claim(band);
-    XCMG_TRY(xcmg_smoother_create(pool, A, band->touched, threads, &level->smoother));
+    XCMG_TRY(xcmg_smoother_create_rough(pool, A, band->touched, threads, &level->smoother));
     if (relaxed) {
         XCMG_TRY(xcmg_relaxation_create(pool, A, band, &level->graph, threads, &level->relaxation));
         xcmg_band_trim(pool, band, true);

@@ -23,7 +23,7 @@ struct xcmg_cycles {
     xcmg_task *task;
     xcmg_coarse coarse;
     xcmg_contact contact;
-    xcmg_modes modes;
+    xcmg_free_modes modes;
     xcmg_iterate iterate;
     xcmg_smoother *smoother;
 
@@ -40,8 +40,8 @@ static xcmg_status prepare_level(void *context, int level)
         return xcmg_coarse_prepare(&cycles->coarse, level);
     xcmg_pool *pool = cycles->coarse.level[0].pool;
     XCMG_TRY(xcmg_contact_create(pool, &cycles->coarse, &cycles->contact));
-    return xcmg_smoother_create(pool, cycles->task->qp.A, cycles->contact.band.touched,
-                                cycles->task->settings.threads, &cycles->smoother);
+    return xcmg_smoother_create_rough(pool, cycles->task->qp.A, cycles->contact.band.touched,
+                                      cycles->task->settings.threads, &cycles->smoother);
 }
 
 /* The levels are independent, unless the finest needs the coarsest for its wide rows. */
@@ -67,7 +67,7 @@ xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **c
 
     XCMG_TRY(xcmg_coarse_create(pool, task, &made->coarse));
     XCMG_TRY(prepare_levels(made));
-    XCMG_TRY(xcmg_modes_find(pool, &made->coarse, task->work, &made->modes));
+    XCMG_TRY(xcmg_free_modes_find(pool, &made->coarse, task->work, &made->modes));
     XCMG_TRY(xcmg_iterate_create(pool, task, &made->iterate));
     *cycles = made;
     return XCMG_OK;
@@ -175,7 +175,7 @@ static int observe(watch *watch, double value)
 static xcmg_status try_to_finish(xcmg_cycles *cycles, watch *residuals, bool *done)
 {
     xcmg_iterate *iterate = &cycles->iterate;
-    xcmg_modes_remove(&cycles->modes, &cycles->coarse, iterate->x, iterate->product);
+    xcmg_free_modes_remove(&cycles->modes, &cycles->coarse, iterate->x, iterate->product);
     const double residual = xcmg_task_optimality(cycles->task, iterate->x, iterate->multipliers);
     *done = residual <= 1;
     const int idle = observe(residuals, residual);

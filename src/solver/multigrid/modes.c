@@ -24,7 +24,7 @@ static double fine_length(xcmg_coarse *coarse, const double *vector, double *wor
 }
 
 /* Subtracts from a coarsest vector the modes' share of a fine one. */
-static void subtract_modes(const xcmg_modes *modes, xcmg_coarse *coarse, const double *fine,
+static void subtract_modes(const xcmg_free_modes *modes, xcmg_coarse *coarse, const double *fine,
                            double *vector)
 {
     const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
@@ -48,7 +48,7 @@ static bool is_free(const xcmg_coarse *coarse, const double *fine)
     return true;
 }
 
-static void consider(xcmg_modes *modes, xcmg_coarse *coarse, int64_t index, double *work)
+static void consider(xcmg_free_modes *modes, xcmg_coarse *coarse, int64_t index, double *work)
 {
     const xcmg_coarse_level *coarsest = &coarse->level[coarse->last];
     double *mode = modes->mode + (int64_t)modes->count * coarsest->size;
@@ -69,10 +69,11 @@ static void consider(xcmg_modes *modes, xcmg_coarse *coarse, int64_t index, doub
     modes->count++;
 }
 
-xcmg_status xcmg_modes_find(xcmg_pool *pool, xcmg_coarse *coarse, double *work, xcmg_modes *modes)
+xcmg_status xcmg_free_modes_find(xcmg_pool *pool, xcmg_coarse *coarse, double *work,
+                                 xcmg_free_modes *modes)
 {
     const xcmg_coarsest *coarsest = &coarse->coarsest;
-    *modes = (xcmg_modes){0};
+    *modes = (xcmg_free_modes){0};
     if (!coarsest->singular)
         return XCMG_OK;
     XCMG_TRY(xcmg_coarse_set_weights(coarse, coarse->last, coarse->task->qp.weight));
@@ -82,7 +83,8 @@ xcmg_status xcmg_modes_find(xcmg_pool *pool, xcmg_coarse *coarse, double *work, 
     return XCMG_OK;
 }
 
-void xcmg_modes_remove(const xcmg_modes *modes, xcmg_coarse *coarse, double *x, double *work)
+void xcmg_free_modes_remove(const xcmg_free_modes *modes, xcmg_coarse *coarse, double *x,
+                            double *work)
 {
     if (modes->count == 0)
         return;

@@ -7,12 +7,14 @@
 typedef struct {
     int32_t count;
     double *mode; /* on the coarsest level, such that their prolongations are orthonormal */
-} xcmg_modes;
+} xcmg_free_modes;
 
 /* `work` has the finest level's size. Overwrites the coarse levels' weights and vectors. */
-xcmg_status xcmg_modes_find(xcmg_pool *pool, xcmg_coarse *coarse, double *work, xcmg_modes *modes);
+xcmg_status xcmg_free_modes_find(xcmg_pool *pool, xcmg_coarse *coarse, double *work,
+                                 xcmg_free_modes *modes);
 
 /* Takes the free modes out of x, which changes neither Ax nor Bx. */
-void xcmg_modes_remove(const xcmg_modes *modes, xcmg_coarse *coarse, double *x, double *work);
+void xcmg_free_modes_remove(const xcmg_free_modes *modes, xcmg_coarse *coarse, double *x,
+                            double *work);
 
 #endif
