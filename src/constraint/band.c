@@ -53,6 +53,8 @@ xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_c
 
 void xcmg_band_claim(xcmg_band *band)
 {
+    if (band->rows.stencil_count > band->rows.columns / 2)
+        return;
     for (int32_t k = 0; k < band->count; k++)
         band->touched[band->node[k]] = true;
 }

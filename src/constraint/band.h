@@ -31,7 +31,8 @@ xcmg_status xcmg_band_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_c
 xcmg_status xcmg_band_extend(xcmg_pool *pool, xcmg_band *band, const xcmg_blocks *A, int32_t count,
                              double *directions, int threads);
 
-/* Counts every node of the band as touched, so that the smoother leaves them all to the band. */
+/* Where the rest of A shares its stencils, the band's rows are most of a sweep's cost, and are not
+ * worth a second set of sweeps. Then this counts them all as touched, for the smoother to skip. */
 void xcmg_band_claim(xcmg_band *band);
 
 /* Forms the small B. Without extra directions its wide rows are left empty. */

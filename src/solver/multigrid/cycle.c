@@ -1,6 +1,6 @@
 /* One cycle: sweeps outside the constrained nodes, the band's QP, a coarse correction on the active
- * face, the band's QP again, sweeps back, and an exact line search. Every iterate is feasible, and
- * one that the cycle leaves in place is the minimiser. */
+ * face, the band's QP again, sweeps back, and an exact line search. An iterate that the cycle
+ * leaves in place is the minimiser. */
 #include "solver/multigrid/cycle.h"
 
 #include <limits.h>

@@ -172,15 +172,22 @@ static move conjugate_move(xcmg_iterate *iterate, sums dots)
                   curvature};
 }
 
-/* Both ends of the step are feasible, and so is all between. A short step means that the correction
- * ran into new rows; stopping there would forget them, and meet them again in the next cycle. So
- * the second in a row is taken whole, though J rises, and the next cycles start with those rows. */
+/* Off a face, both ends of the step are feasible and so is all between. Two cases leave that range
+ * or let J rise. A weak hierarchy asks for a much longer step: that is taken with a penalty on the
+ * rows that it passes, which the next band solve restores. And a very short step means that the
+ * correction ran into new rows. Stopping would forget them, so the second in a row is taken whole.
+ */
 static move bounded_move(xcmg_iterate *iterate, sums dots)
 {
-    const double descent = dots.sum[0] + xcmg_vector_dot(iterate->task->qp.B->rows,
-                                                         iterate->multipliers, iterate->change, 1);
+    const xcmg_qp *qp = &iterate->task->qp;
+    const double descent =
+        dots.sum[0] + xcmg_vector_dot(qp->B->rows, iterate->multipliers, iterate->change, 1);
     const double curvature = dots.sum[1];
     iterate->short_steps = descent < 0.1 * curvature ? iterate->short_steps + 1 : 0;
+    if (curvature > 0 && descent > 1.2 * curvature)
+        return (move){
+            fmax(1, xcmg_penalty_step(qp, iterate->values, iterate->change, descent, curvature)), 0,
+            curvature};
     const bool whole = descent >= curvature || iterate->short_steps >= 2;
     return (move){whole ? 1 : fmax(descent / curvature, 0), 0, curvature};
 }

@@ -35,7 +35,7 @@ xcmg_magnitude xcmg_iterate_magnitude(const xcmg_iterate *iterate);
  * Returns the step's energy norm. */
 double xcmg_iterate_take_step(xcmg_iterate *iterate);
 
-/* Moves x to the lowest feasible point along the step, clears the step, and sets *norm to the
+/* Moves x to the best point along the step, clears the step, and sets *norm to the
  * energy norm of the move. `on_face` says that the same rows are active at both ends of the step:
  * then it is first made conjugate to the last one, and may be lengthened. */
 xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm);
