@@ -31,7 +31,7 @@ static double randomise_units(posed *problem, uint64_t *seed)
 }
 
 trial trial_judge(posed *problem, const char *const *options, xcmg_status expected, double minimum,
-                   double unit)
+                  double unit)
 {
     outcome found = posed_solve(problem, options);
     trial result = {expected, found.status, 0, found.iterations, found.fallbacks};
@@ -140,7 +140,7 @@ static stack_spec random_stack(uint64_t *seed)
 }
 
 /* Rows that keep the problem feasible: repeats, an empty one, and a bound on the mean height. */
-static void add_odd_rows(posed *problem, uint64_t *seed)
+static void add_odd_rows(posed *problem, stack_support support, uint64_t *seed)
 {
     for (int copies = random_below(seed, 3) ? 0 : 10; copies > 0; copies--) {
         const int64_t row = random_below(seed, (int)problem->B.rows);
@@ -153,6 +153,9 @@ static void add_odd_rows(posed *problem, uint64_t *seed)
     const int64_t row = posed_add_row(problem, random_real(seed, -0.01, 0.01), INFINITY);
     for (int64_t j = problem->dimension - 1; j < problem->A.rows; j += problem->dimension)
         triplets_add(&problem->B, row, j, (double)problem->dimension / (double)problem->A.rows);
+    /* An identity row that B acts on is a spring like any other. */
+    for (int64_t j = 0; support == STACK_IDENTITY && j < problem->A.rows; j++)
+        problem->prescribed[j] = false;
 }
 
 trial trial_stack(uint64_t seed)
@@ -161,17 +164,18 @@ trial trial_stack(uint64_t seed)
     const bool pulled = spec.support == STACK_LOOSE && spec.push > 0 && random_below(&seed, 8) == 0;
     spec.push *= pulled ? -1 : 1;
     posed problem = stack_problem(spec);
-    add_odd_rows(&problem, &seed);
+    add_odd_rows(&problem, spec.support, &seed);
     const bool conflict = !pulled && random_below(&seed, 20) == 0;
     if (conflict)
         posed_copy_row(&problem, 1, 1, problem.upper[1] + 1e-3, INFINITY);
     randomise_units(&problem, &seed);
     const bool relaxed = random_below(&seed, 3) == 0;
-const char *const options[] = {"direct_limit", spec.levels ? "2500" : "150", "cycle",
-                                   random_below(&seed, 4) ? "V" : "W", "band_limit", relaxed ? "0" : "400", NULL};
+    const char *const options[] = {
+        "direct_limit", spec.levels ? "2500" : "150", "cycle", random_below(&seed, 4) ? "V" : "W",
+        "band_limit",   relaxed ? "0" : "400",        NULL};
     return trial_judge(&problem, options,
-                 pulled     ? XCMG_UNBOUNDED
-                 : conflict ? XCMG_INFEASIBLE
-                            : XCMG_OK,
-                 NAN, 1);
+                       pulled     ? XCMG_UNBOUNDED
+                       : conflict ? XCMG_INFEASIBLE
+                                  : XCMG_OK,
+                       NAN, 1);
 }

@@ -1,5 +1,7 @@
 #include "solver/multigrid/coarse.h"
 
+#include <math.h>
+
 #include "base/threads.h"
 #include "sparse/galerkin.h"
 #include "sparse/product.h"
@@ -83,6 +85,8 @@ xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *co
     XCMG_NEW(pool, coarse->level, task->levels->count);
     XCMG_NEW(pool, coarse->weights, qp->B->rows);
     XCMG_NEW(pool, coarse->forces, qp->B->rows);
+    XCMG_NEW(pool, coarse->lower, qp->B->rows);
+    XCMG_NEW(pool, coarse->upper, qp->B->rows);
     XCMG_TRY(xcmg_find_wide_rows(pool, qp->A, qp->B, &coarse->wide));
     coarse->level[0] = (xcmg_coarse_level){.matrices = task->levels->level,
                                            .size = xcmg_blocks_size(qp->A),
@@ -170,12 +174,40 @@ static void improve(xcmg_coarse *coarse, int index)
     xcmg_smoother_sweep(level->smoother, XCMG_BACKWARD, settings->post_sweeps, level->b, level->x);
 }
 
+void xcmg_coarse_guard(xcmg_coarse *coarse, const double *values)
+{
+    const xcmg_qp *qp = &coarse->task->qp;
+    coarse->guarded = true;
+    for (int32_t i = 0; i < qp->B->rows; i++) {
+        const bool active = coarse->weights[i] > 0;
+        coarse->lower[i] = active ? 0 : fmin(qp->lower[i] - values[i], 0);
+        coarse->upper[i] = active ? 0 : fmax(qp->upper[i] - values[i], 0);
+        coarse->coarsest.newton.side[i] = (int8_t)active;
+    }
+}
+
+static void solve_coarsest(xcmg_coarse *coarse, const xcmg_coarse_level *level)
+{
+    xcmg_coarsest *coarsest = &coarse->coarsest;
+    xcmg_vector_copy(level->size, level->b, level->x, 1);
+    if (!coarse->guarded) {
+        xcmg_coarsest_solve(coarsest, level->x);
+        return;
+    }
+    xcmg_coarsest_deflate(coarsest, level->x);
+    /* The factor has its memory by now. If it fails all the same, this cycle goes without. */
+    if (xcmg_coarsest_minimise(coarsest, level->x, coarse->lower, coarse->upper,
+                               coarse->task->qp.weight) == XCMG_OK)
+        xcmg_vector_copy(level->size, coarsest->newton.x, level->x, 1);
+    else
+        xcmg_vector_zero(level->size, level->x, 1);
+}
+
 void xcmg_coarse_cycle(xcmg_coarse *coarse, int level)
 {
     xcmg_coarse_level *own = &coarse->level[level];
     if (level == coarse->last) {
-        xcmg_vector_copy(own->size, own->b, own->x, threads_of(coarse));
-        xcmg_coarsest_solve(&coarse->coarsest, own->x);
+        solve_coarsest(coarse, own);
     } else {
         xcmg_vector_zero(own->size, own->x, threads_of(coarse));
         improve(coarse, level);

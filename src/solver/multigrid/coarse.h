@@ -38,6 +38,11 @@ typedef struct {
     xcmg_wide_rows wide;      /* these act on the coarsest level alone */
     xcmg_coarsest coarsest;
     double *weights, *forces;
+
+    /* While guarded, the coarsest level's correction also minds the inactive rows: it penalises a
+     * move beyond these bounds. */
+    bool guarded;
+    double *lower, *upper;
 } xcmg_coarse;
 
 /* Restricts B to all levels. Each coarse level must then be prepared; that may be done at once on
@@ -51,6 +56,9 @@ bool xcmg_coarse_relaxes(const xcmg_coarse *coarse, int level, const xcmg_band *
 
 /* Takes new weights on levels `first` to the coarsest. */
 xcmg_status xcmg_coarse_set_weights(xcmg_coarse *coarse, int first, const double *weights);
+
+/* Guards the corrections from now on, for an iterate whose rows have these values. */
+void xcmg_coarse_guard(xcmg_coarse *coarse, const double *values);
 
 /* Sets a level's x from its b by one cycle. */
 void xcmg_coarse_cycle(xcmg_coarse *coarse, int level);

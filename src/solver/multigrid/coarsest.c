@@ -6,6 +6,8 @@
 #include "sparse/convert.h"
 #include "sparse/vector.h"
 
+static const double proximal_shift = 1e-9;
+
 /* An unknown that moves a loose body rigidly has a diagonal of pure round-off, which must not set
  * the scale for a shift. */
 static void find_diagonal(const xcmg_blocks *A, int32_t size, double *diagonal)
@@ -65,7 +67,8 @@ xcmg_status xcmg_coarsest_create(xcmg_pool *pool, const xcmg_blocks *A, const xc
         XCMG_NEW(pool, coarsest->basis, (int64_t)size * XCMG_MOST_NULL_VECTORS);
         XCMG_NEW(pool, coarsest->weights, B->rows);
     }
-    return XCMG_OK;
+    return xcmg_newton_create(pool, &(xcmg_qp){.A = &coarsest->A, .B = B}, coarsest->system,
+                              threads, &coarsest->newton);
 }
 
 static double *basis_vector(const xcmg_coarsest *coarsest, int64_t index)
@@ -138,4 +141,20 @@ void xcmg_coarsest_solve(const xcmg_coarsest *coarsest, double *x)
     xcmg_coarsest_deflate(coarsest, x);
     xcmg_penalised_solve(coarsest->system, x);
     xcmg_coarsest_deflate(coarsest, x);
+}
+
+xcmg_status xcmg_coarsest_minimise(xcmg_coarsest *coarsest, const double *b, const double *lower,
+                                   const double *upper, const double *weight)
+{
+    const xcmg_qp qp = {&coarsest->A, b, coarsest->B, lower, upper, coarsest->diagonal, weight};
+    return xcmg_newton_minimise(&coarsest->newton, &qp, coarsest->singular ? proximal_shift : 0,
+                                50);
+}
+
+double xcmg_coarsest_shift_force(const xcmg_coarsest *coarsest)
+{
+    double force = 0;
+    for (int32_t j = 0; coarsest->singular && j < coarsest->size; j++)
+        force += proximal_shift * coarsest->diagonal[j] * fabs(coarsest->newton.x[j]);
+    return force;
 }

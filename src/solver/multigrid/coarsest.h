@@ -5,7 +5,7 @@
 #ifndef XCMG_SOLVER_MULTIGRID_COARSEST_H
 #define XCMG_SOLVER_MULTIGRID_COARSEST_H
 
-#include "constraint/penalised.h"
+#include "constraint/newton.h"
 #include "constraint/wide_rows.h"
 
 enum {
@@ -25,6 +25,7 @@ typedef struct {
     /* An orthonormal basis of the null space for the present weights. */
     int32_t nullity;
     double *basis, *weights;
+    xcmg_newton newton;
 } xcmg_coarsest;
 
 /* Must stay where it is. Also checks that A is convex. */
@@ -39,5 +40,14 @@ void xcmg_coarsest_deflate(const xcmg_coarsest *coarsest, double *x);
 
 /* Overwrites the right-hand side with the shortest least-squares solution. */
 void xcmg_coarsest_solve(const xcmg_coarsest *coarsest, double *x);
+
+/* Minimises with the penalty `weight` on rows beyond these bounds, starting from the sides in
+ * `newton`, which also receives the result. A singular A is shifted a little. The linear solve
+ * needs its weights set again afterwards. */
+xcmg_status xcmg_coarsest_minimise(xcmg_coarsest *coarsest, const double *b, const double *lower,
+                                   const double *upper, const double *weight);
+
+/* The force of that shift on the result, summed over the unknowns. */
+double xcmg_coarsest_shift_force(const xcmg_coarsest *coarsest);
 
 #endif

@@ -146,6 +146,10 @@ static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
         residual = iterate->residual;
         XCMG_TRY(update_coarse_levels(cycles));
     }
+    /* A stiff or loose body that the correction turns into new rows is more than the band can mend.
+     */
+    if (cycles->coarse.guarded || iterate->blocked)
+        xcmg_coarse_guard(&cycles->coarse, iterate->values);
     xcmg_coarse_correct(&cycles->coarse, 0, residual, iterate->step);
 
     XCMG_TRY(solve_band(cycles, XCMG_BACKWARD));
@@ -223,6 +227,7 @@ static xcmg_status begin(xcmg_cycles *cycles)
     XCMG_TRY(xcmg_contact_reset(&cycles->contact));
     cycles->weights_stale = true;
     cycles->total_load = 0;
+    coarse->guarded = false;
     if (coarse->coarsest.singular) {
         xcmg_coarse_restrict_fully(coarse, cycles->task->qp.b);
         for (int32_t j = 0; j < coarse->coarsest.size; j++)

@@ -46,7 +46,7 @@ void xcmg_iterate_refresh(xcmg_iterate *iterate)
     xcmg_vector_zero(iterate->size, iterate->step, threads);
     xcmg_vector_zero(iterate->size, iterate->direction, threads);
     xcmg_vector_zero(iterate->size, iterate->direction_product, threads);
-    iterate->short_steps = 0;
+    iterate->blocked = false;
     iterate->least_norm = xcmg_qp_norm_floor(qp, iterate->x, threads);
     measure(iterate, xcmg_vector_dot(iterate->size, iterate->x, qp->b, threads),
             xcmg_vector_dot(iterate->size, iterate->x, iterate->residual, threads));
@@ -172,24 +172,21 @@ static move conjugate_move(xcmg_iterate *iterate, sums dots)
                   curvature};
 }
 
-/* Off a face, both ends of the step are feasible and so is all between. Two cases leave that range
- * or let J rise. A weak hierarchy asks for a much longer step: that is taken with a penalty on the
- * rows that it passes, which the next band solve restores. And a very short step means that the
- * correction ran into new rows. Stopping would forget them, so the second in a row is taken whole.
- */
+/* Off a face, both ends of the step are feasible and so is all between. A weak hierarchy asks for a
+ * much longer step: that is taken with a penalty on the rows that it passes, which the next band
+ * solve restores. */
 static move bounded_move(xcmg_iterate *iterate, sums dots)
 {
     const xcmg_qp *qp = &iterate->task->qp;
     const double descent =
         dots.sum[0] + xcmg_vector_dot(qp->B->rows, iterate->multipliers, iterate->change, 1);
     const double curvature = dots.sum[1];
-    iterate->short_steps = descent < 0.1 * curvature ? iterate->short_steps + 1 : 0;
+    iterate->blocked = descent < 0.1 * curvature;
     if (curvature > 0 && descent > 1.2 * curvature)
         return (move){
             fmax(1, xcmg_penalty_step(qp, iterate->values, iterate->change, descent, curvature)), 0,
             curvature};
-    const bool whole = descent >= curvature || iterate->short_steps >= 2;
-    return (move){whole ? 1 : fmax(descent / curvature, 0), 0, curvature};
+    return (move){descent >= curvature ? 1 : fmax(descent / curvature, 0), 0, curvature};
 }
 
 static sums examine_step(const xcmg_iterate *iterate)

@@ -21,7 +21,7 @@ typedef struct {
     double *direction, *direction_product, *direction_change;
     double curvature;
 
-    int short_steps; /* searches off a face in a row that found little descent */
+    bool blocked; /* whether the last step off a face ran into new rows almost at once */
 } xcmg_iterate;
 
 xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_iterate *iterate);

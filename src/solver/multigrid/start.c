@@ -7,7 +7,7 @@
 
 #include "constraint/certificates.h"
 #include "constraint/line_search.h"
-#include "constraint/newton.h"
+
 #include "sparse/product.h"
 #include "sparse/vector.h"
 
@@ -15,8 +15,6 @@ enum {
     NEWTON_STEPS = 2,  /* on each level between the coarsest and the finest */
     PROXIMAL_STEPS = 6 /* on a singular coarsest level */
 };
-
-static const double proximal_shift = 1e-9;
 
 typedef struct {
     xcmg_coarse *coarse;
@@ -56,15 +54,6 @@ static xcmg_status check_step(const nesting *nest, const double *step, double *r
                           xcmg_vector_dot(xcmg_blocks_size(fine->A), ray, work, nest->threads), 0);
 }
 
-/* Whether the force of the shift on this step matters beside the load. */
-static bool is_held_back(const xcmg_qp *qp, const double *step, double load)
-{
-    double force = 0;
-    for (int32_t j = 0; j < xcmg_blocks_size(qp->A); j++)
-        force += proximal_shift * qp->diagonal[j] * fabs(step[j]);
-    return force > 1e-9 * load;
-}
-
 /* Makes `qp` the problem for a further change, after the step that Newton's method has found. */
 static void advance(xcmg_qp *qp, const xcmg_newton *newton, double *load, double *lower,
                     double *upper)
@@ -80,28 +69,24 @@ static void advance(xcmg_qp *qp, const xcmg_newton *newton, double *load, double
 
 static xcmg_status solve_coarsest(const nesting *nest, double *x, double *ray, double *work)
 {
-    XCMG_SCRATCH(scratch);
     const int last = nest->coarse->last;
-    const xcmg_coarse_level *level = &nest->coarse->level[last];
+    xcmg_coarsest *coarsest = &nest->coarse->coarsest;
+    const xcmg_newton *newton = &coarsest->newton;
     xcmg_qp qp = level_problem(nest, last);
-    const bool singular = nest->coarse->coarsest.singular;
-    xcmg_newton newton;
-    XCMG_TRY(
-        xcmg_newton_create(&scratch, &qp, nest->coarse->coarsest.system, nest->threads, &newton));
     double load = 0;
-    for (int32_t j = 0; j < level->size; j++)
+    for (int32_t j = 0; j < coarsest->size; j++)
         load += fabs(qp.b[j]);
     /* Rows that touch begin as active: a loose body would otherwise fly off in the first step. */
     for (int32_t i = 0; i < qp.B->rows; i++)
-        newton.side[i] = (int8_t)(qp.upper[i] <= 0 ? 1 : -(qp.lower[i] >= 0));
+        newton->side[i] = (int8_t)(qp.upper[i] <= 0 ? 1 : -(qp.lower[i] >= 0));
     for (int step = 1; step <= PROXIMAL_STEPS; step++) {
-        XCMG_TRY(xcmg_newton_minimise(&newton, &qp, singular ? proximal_shift : 0, 50));
-        xcmg_vector_combine(level->size, 1, newton.x, 1, x, 1);
-        if (!singular || load == 0 || !is_held_back(&qp, newton.x, load))
+        XCMG_TRY(xcmg_coarsest_minimise(coarsest, qp.b, qp.lower, qp.upper, qp.weight));
+        xcmg_vector_combine(coarsest->size, 1, newton->x, 1, x, 1);
+        if (load == 0 || xcmg_coarsest_shift_force(coarsest) <= 1e-9 * load)
             break;
         if (step > 2)
-            XCMG_TRY(check_step(nest, newton.x, ray, work));
-        advance(&qp, &newton, nest->load[last], nest->values, nest->change);
+            XCMG_TRY(check_step(nest, newton->x, ray, work));
+        advance(&qp, newton, nest->load[last], nest->values, nest->change);
     }
     qp = level_problem(nest, last);
     find_forces(nest, &qp, x);
