@@ -11,9 +11,12 @@ static const stack_spec clean = {.dimension = 2,
                                  .push = 0.02,
                                  .averaged = true};
 
+/* Every test runs twice: with the band factorised, and with it relaxed. */
+static const char *band_limit;
+
 static outcome solve_by_cycles(const posed *problem, int most_cycles)
 {
-    const outcome found = posed_solve(problem, NULL);
+    const outcome found = posed_solve(problem, (const char *[]){"band_limit", band_limit, NULL});
     assert_ok(found.status);
     assert_near(posed_residual(problem, found.x, found.multipliers), 0, 1e-7);
     assert_true(found.levels > 1);
@@ -215,5 +218,8 @@ int main(void)
                                        cmocka_unit_test(loose_blocks_pass_the_pressure_on),
                                        cmocka_unit_test(a_balanced_load_needs_no_support),
                                        cmocka_unit_test(touching_needs_no_force)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    band_limit = "400";
+    const int failures = cmocka_run_group_tests_name("factorised", tests, NULL, NULL);
+    band_limit = "0";
+    return failures + cmocka_run_group_tests_name("relaxed", tests, NULL, NULL);
 }

@@ -10,12 +10,14 @@ enum {
     ROWS = 33
 };
 
-/* Consumes the problem. Cycles and the direct solver must give the same verdict, and quickly. */
+/* Consumes the problem. Cycles with a factorised band, with a relaxed one, and the direct solver
+ * must all give the same verdict, and quickly. */
 static void assert_refused(posed problem, xcmg_status expected, const char *text)
 {
-    for (int direct = 0; direct < 2; direct++) {
-        problem.levels = direct ? 0 : problem.levels;
-        outcome found = posed_solve(&problem, NULL);
+    for (int way = 0; way < 3; way++) {
+        problem.levels = way == 2 ? 0 : problem.levels;
+        outcome found =
+            posed_solve(&problem, (const char *[]){"band_limit", way ? "0" : "400", NULL});
         assert_status(found.status, expected, text);
         assert_in_range(found.iterations, 0, 10);
         outcome_destroy(&found);
@@ -187,6 +189,26 @@ static void any_finite_start_leads_to_the_solution(void **state)
     assert_near(statistic(own->solver, "setups"), 1, 0);
 }
 
+/* The start is far above the obstacle, and no row holds the block yet. */
+static void a_loose_body_slides_from_a_warm_start(void **state)
+{
+    (void)state;
+    stack_spec spec = block;
+    spec.support = STACK_LOOSE;
+    fixture *own = calloc(1, sizeof *own);
+    assert_that(own, "out of memory");
+    own->problem = stack_problem(spec);
+    assert_ok(posed_hand_over(&own->problem, &own->handle, &own->solver));
+    assert_ok(xcmg_solver_set_int(own->solver, "warm_start", 1));
+    for (int j = 1; j < UNKNOWNS; j += 2)
+        own->x[j] = 5 + 0.01 * (j / 2 % 33);
+    assert_ok(solve(own));
+    assert_near(posed_residual(&own->problem, own->x, own->multipliers), 0, 1e-7);
+    assert_near(statistic(own->solver, "fallbacks"), 0, 0);
+    assert_in_range((int)statistic(own->solver, "iterations"), 2, 20);
+    destroy((void **)&own);
+}
+
 static void bad_arguments_are_refused(void **state)
 {
     fixture *own = *state;
@@ -243,6 +265,7 @@ int main(void)
                                        with_fixture(a_small_correction_alone_is_no_success),
                                        with_fixture(the_active_set_matches_the_multipliers),
                                        with_fixture(any_finite_start_leads_to_the_solution),
+                                       cmocka_unit_test(a_loose_body_slides_from_a_warm_start),
                                        with_fixture(bad_arguments_are_refused),
                                        cmocka_unit_test(threads_repeat_their_bits)};
     return cmocka_run_group_tests(tests, NULL, NULL);

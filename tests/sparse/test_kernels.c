@@ -1,6 +1,7 @@
 /* Products, sweeps and vector operations against their definitions. */
 #include "sparse/kernels.h"
 #include "sparse/product.h"
+#include "sparse/schedule.h"
 #include "sparse/vector.h"
 #include "support/check.h"
 #include "support/springs.h"
@@ -65,6 +66,67 @@ static void tuned_sweeps_equal_plain_ones(void **state)
         xcmg_matrix_destroy(handle);
         free(matrix.value);
     }
+}
+
+/* The units are far outside the range of single precision. */
+static void packed_rows_agree_with_the_matrix(void **state)
+{
+    (void)state;
+    XCMG_SCRATCH(pool);
+    const int32_t node[] = {5, 0, 17};
+    const xcmg_node_run run[] = {{5, 1}, {0, 1}, {17, 1}};
+    for (int variant = 0; variant < 12; variant++) {
+        const int block = 1 + variant / 4;
+        const xcmg_kernels *kernels = variant & 2 ? xcmg_best_kernels(block) : xcmg_plain_kernels();
+        const xcmg_direction direction = (xcmg_direction)(variant % 2);
+        const xcmg_blocks A = springs_lattice(&pool, block, (int[]){4, 3, 2}, 1);
+        for (int32_t s = 0; s < A.stencil_count; s++)
+            for (int k = 0; k < A.stencil[s].count * block * block; k++)
+                A.stencil[s].value[k] *= 1e60;
+        xcmg_packed rows;
+        assert_ok(xcmg_pack_rows(&pool, &A, 3, node, 1, &rows));
+        double *x = test_random_vector(&pool, 24 * block, 1),
+               *y = test_random_vector(&pool, 24 * block, 1);
+        double *b = test_zeros(&pool, 24 * block), *inverse = test_zeros(&pool, 28), sum[4];
+        xcmg_blocks_multiply(&A, x, b, 1);
+        kernels->packed_sum(&rows, 2, direction, x, sum);
+        for (int c = 0; c < block; c++)
+            assert_near(sum[c], b[17 * block + c], 1e55);
+        for (int k = 0; k < 3; k++)
+            xcmg_invert_block(block, xcmg_blocks_find(&A, node[k], node[k]),
+                              inverse + k * block * block);
+        xcmg_vector_zero(24 * block, b, 1);
+        kernels->relax_packed(&rows, 0, (xcmg_run_list){run, inverse, 3}, direction, b, x);
+        xcmg_plain_kernels()->relax(&A, (xcmg_run_list){run, inverse, 3}, direction, b, y);
+        for (int j = 0; j < 24 * block; j++)
+            assert_near(x[j], y[j], 1e-6);
+    }
+}
+
+/* A ring whose nodes are numbered far apart. No two threads may hold neighbours in one stage. */
+static void scattered_nodes_are_swept_side_by_side(void **state)
+{
+    (void)state;
+    enum {
+        NODES = 4001,
+        JUMP = 1777
+    };
+    XCMG_SCRATCH(pool);
+    springs ring = springs_create(&pool, 2, NODES);
+    for (int32_t i = 0; i < NODES; i++)
+        springs_join(&ring, i, (i + JUMP) % NODES, (double[]){1, 1});
+    const xcmg_blocks A = springs_matrix(&ring, 1);
+    xcmg_schedule schedule;
+    assert_ok(xcmg_schedule_create(&pool, &A, NULL, true, 2, &schedule));
+    assert_that(schedule.parts == 2 && schedule.rank, "the nodes were not reordered");
+    int waiting = 0;
+    for (int32_t i = 0; i < NODES; i++) {
+        const int32_t j = (i + JUMP) % NODES;
+        waiting += schedule.stage[i] > 0;
+        if ((schedule.rank[i] < schedule.start[1]) != (schedule.rank[j] < schedule.start[1]))
+            assert_int_not_equal(schedule.stage[i], schedule.stage[j]);
+    }
+    assert_int_equal(waiting, 2);
 }
 
 static double *swept(xcmg_pool *pool, const xcmg_smoother *smoother, int32_t n, int sweeps,
@@ -144,6 +206,8 @@ int main(void)
         cmocka_unit_test(both_kernels_multiply_like_a_dense_table),
         cmocka_unit_test(tuned_sweeps_equal_plain_ones),
         cmocka_unit_test(threaded_sweeps_are_symmetric_repeatable_and_converge),
+        cmocka_unit_test(packed_rows_agree_with_the_matrix),
+        cmocka_unit_test(scattered_nodes_are_swept_side_by_side),
         cmocka_unit_test(skipped_nodes_stay),
         cmocka_unit_test(a_singular_block_is_inverted_where_it_can_be),
         cmocka_unit_test(nan_is_the_largest_element)};

@@ -4,7 +4,7 @@
 #include "solver/multigrid/band_solver.h"
 #include "sparse/vector.h"
 
-static const int rounds = 2;
+static const int rounds = 3;
 static const double sweep_stiffness = 0.5;
 
 /* A sweep moves a row at most twice as far as the diagonal predicts, so a share of the diagonal

@@ -1,0 +1,78 @@
+#include "base/pool.h"
+#include "base/threads.h"
+#include "support/check.h"
+
+/* The sizes lie on both sides of the one from which arrays get pages of their own. */
+static void arrays_are_zeroed_and_apart(void **state)
+{
+    (void)state;
+    XCMG_SCRATCH(pool);
+    const int64_t sizes[] = {0, 1, 1000, 190000, 200000, 262144, 480000, 1000001};
+    double *array[8];
+    for (int k = 0; k < 8; k++) {
+        array[k] = xcmg_pool_allocate(&pool, sizes[k], sizeof(double));
+        assert_that(array[k] && (uintptr_t)array[k] % 16 == 0, "array %d is misplaced", k);
+        for (int64_t j = 0; j < sizes[k]; j++)
+            array[k][j] += k + 1;
+    }
+    xcmg_pool_free(&pool, array[5]);
+    for (int k = 0; k < 8; k++)
+        for (int64_t j = 0; k != 5 && j < sizes[k]; j++)
+            assert_near(array[k][j], k + 1, 0);
+}
+
+static void impossible_sizes_are_refused(void **state)
+{
+    (void)state;
+    XCMG_SCRATCH(pool);
+    int64_t capacity = 0;
+    assert_null(xcmg_pool_allocate(&pool, -1, 1));
+    assert_null(xcmg_pool_allocate(&pool, INT64_MAX / 4, 8));
+    assert_null(xcmg_pool_reserve(&pool, NULL, &capacity, INT64_MAX / 4, 8));
+    assert_non_null(strstr(xcmg_last_error(), "out of memory"));
+    assert_int_equal(capacity, 0);
+}
+
+/* The sanitizers' run also shows that releasing the adopter frees the branch. */
+static void a_branch_survives_adoption(void **state)
+{
+    (void)state;
+    XCMG_SCRATCH(pool);
+    xcmg_pool donor = {0}, *branch = NULL;
+    assert_ok(xcmg_pool_branch(&donor, &branch));
+    int *value = xcmg_pool_allocate(branch, 1, sizeof *value);
+    assert_that(value, "out of memory");
+    *value = 7;
+    xcmg_pool_adopt(&pool, &donor);
+    xcmg_pool_release(&donor);
+    assert_ptr_equal(pool.branch, branch);
+    assert_int_equal(*value, 7);
+}
+
+static xcmg_status fail_from_three(void *context, int part)
+{
+    ((int *)context)[part]++;
+    return part < 3 ? XCMG_OK : XCMG_FAIL(XCMG_INFEASIBLE, "part %d", part);
+}
+
+static void the_lowest_failure_reaches_the_caller(void **state)
+{
+    (void)state;
+    for (int threads = 1; threads <= 4; threads++) {
+        int calls[6] = {0};
+        xcmg_set_error("nothing");
+        assert_status(xcmg_share_parts(6, threads, fail_from_three, calls), XCMG_INFEASIBLE,
+                      "part 3");
+        for (int part = 0; part <= 3; part++)
+            assert_int_equal(calls[part], 1);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(arrays_are_zeroed_and_apart),
+                                       cmocka_unit_test(impossible_sizes_are_refused),
+                                       cmocka_unit_test(a_branch_survives_adoption),
+                                       cmocka_unit_test(the_lowest_failure_reaches_the_caller)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
