@@ -14,8 +14,8 @@ static inline bool opens_node(const xcmg_csr *B, int32_t row, int64_t k, int blo
     return k == B->start[row] || B->column[k] / block != B->column[k - 1] / block;
 }
 
-XCMG_BLOCK_KERNEL xcmg_status group_by_row(int block, xcmg_pool *pool, const xcmg_csr *B, const bool *ignored,
-                                xcmg_node_entries *by_row)
+XCMG_BLOCK_KERNEL xcmg_status group_by_row(int block, xcmg_pool *pool, const xcmg_csr *B,
+                                           const bool *ignored, xcmg_node_entries *by_row)
 {
     int64_t count = 0;
     for (int32_t i = 0; i < B->rows; i++)
@@ -50,12 +50,13 @@ static void group_by_node(int32_t rows, int32_t nodes, int block, const xcmg_nod
         }
 }
 
-xcmg_status xcmg_incidence_create(xcmg_pool *pool, const xcmg_csr *B, const bool *ignored, int block,
-                                  xcmg_incidence *incidence)
+xcmg_status xcmg_incidence_create(xcmg_pool *pool, const xcmg_csr *B, const bool *ignored,
+                                  int block, xcmg_incidence *incidence)
 {
     const int32_t nodes = B->columns / block;
     XCMG_TRY(XCMG_FOR_BLOCK(block, group_by_row, pool, B, ignored, &incidence->by_row));
-    XCMG_TRY(allocate_entries(pool, nodes, incidence->by_row.start[B->rows], block, &incidence->by_node));
+    XCMG_TRY(allocate_entries(pool, nodes, incidence->by_row.start[B->rows], block,
+                              &incidence->by_node));
     group_by_node(B->rows, nodes, block, &incidence->by_row, &incidence->by_node);
     return XCMG_OK;
 }

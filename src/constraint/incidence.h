@@ -17,7 +17,7 @@ typedef struct {
 } xcmg_incidence;
 
 /* Rows marked in `ignored` (or NULL) touch nothing. */
-xcmg_status xcmg_incidence_create(xcmg_pool *pool, const xcmg_csr *B, const bool *ignored, int block,
-                                  xcmg_incidence *incidence);
+xcmg_status xcmg_incidence_create(xcmg_pool *pool, const xcmg_csr *B, const bool *ignored,
+                                  int block, xcmg_incidence *incidence);
 
 #endif

@@ -75,7 +75,7 @@ static survey take_survey(const xcmg_qp *qp, const xcmg_optimality_setting *sett
 /* What the bounds demand of x = 0: the longest move of a row, and the largest force for it. */
 typedef struct {
     double distance, force;
-double reach; /* the largest finite bound */
+    double reach; /* the largest finite bound */
 } demand;
 
 static demand demand_of_bounds(const xcmg_qp *qp)
@@ -163,10 +163,11 @@ static void measure_rows(const xcmg_qp *qp, const double *x, const double *multi
                          row_scales scales, xcmg_residuals *residuals)
 {
     const double force = scales.force;
-for (int32_t i = 0; i < qp->B->rows; i++) {
+    for (int32_t i = 0; i < qp->B->rows; i++) {
         const double value = x ? xcmg_csr_row_dot(qp->B, i, x) : 0;
-        const double length = fmin(scales.displacement, larger(scales.reach, 1e4 * force / qp->weight[i]));
-const double excess = fabs(xcmg_excess(value, qp->lower[i], qp->upper[i]));
+        const double length =
+            fmin(scales.displacement, larger(scales.reach, 1e4 * force / qp->weight[i]));
+        const double excess = fabs(xcmg_excess(value, qp->lower[i], qp->upper[i]));
         residuals->feasibility = larger(residuals->feasibility, ratio(excess, length));
         if (multipliers[i] == 0)
             continue;

@@ -33,7 +33,8 @@ static xcmg_status add_pattern_rows(void *context, int32_t first, int32_t end,
         for (int32_t k = 0; k < row.count; k++)
             include(&set, node, row.base + row.offset[k]);
         include(&set, node, node);
-        for (int64_t e = matrix->touches.by_node.start[node]; e < matrix->touches.by_node.start[node + 1]; e++) {
+        for (int64_t e = matrix->touches.by_node.start[node];
+             e < matrix->touches.by_node.start[node + 1]; e++) {
             const int32_t i = matrix->touches.by_node.index[e];
             for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++)
                 include(&set, node, by_row->index[k]);
@@ -51,7 +52,7 @@ xcmg_status xcmg_penalty_matrix_create(xcmg_pool *pool, const xcmg_blocks *A, co
     *matrix = (xcmg_penalty_matrix){.A = A, .diagonal = diagonal, .constraints = B->rows};
     matrix->threads = xcmg_blocks_threads(A, threads);
     XCMG_TRY(xcmg_incidence_create(pool, B, ignored, A->block, &matrix->touches));
-XCMG_NEW(pool, matrix->changed, A->rows);
+    XCMG_NEW(pool, matrix->changed, A->rows);
     XCMG_NEW(pool, matrix->weights, B->rows);
     XCMG_NEW(pool, matrix->place, (int64_t)A->rows * matrix->threads);
     XCMG_NEW(pool, matrix->stale, A->rows);
@@ -65,7 +66,8 @@ XCMG_BLOCK_KERNEL void add_penalties(int64_t block, const xcmg_penalty_matrix *m
                                      const int32_t *place, double *restrict row)
 {
     const xcmg_node_entries *by_row = &matrix->touches.by_row;
-    for (int64_t e = matrix->touches.by_node.start[node]; e < matrix->touches.by_node.start[node + 1]; e++) {
+    for (int64_t e = matrix->touches.by_node.start[node];
+         e < matrix->touches.by_node.start[node + 1]; e++) {
         const int32_t i = matrix->touches.by_node.index[e];
         if (matrix->weights[i] == 0)
             continue;
@@ -111,7 +113,8 @@ static int32_t find_stale_nodes(xcmg_penalty_matrix *matrix, const double *weigh
         if (weight == matrix->weights[i])
             continue;
         matrix->weights[i] = weight;
-        for (int64_t k = matrix->touches.by_row.start[i]; k < matrix->touches.by_row.start[i + 1]; k++)
+        for (int64_t k = matrix->touches.by_row.start[i]; k < matrix->touches.by_row.start[i + 1];
+             k++)
             matrix->is_stale[matrix->touches.by_row.index[k]] = true;
     }
     int32_t count = 0;

@@ -12,8 +12,8 @@ typedef struct {
     int visits; /* to each coarser level: 1 in a V-cycle, 2 in a W-cycle */
     int pre_sweeps, post_sweeps;
     int threads;
-int64_t band_limit;
-bool warm_start;
+    int64_t band_limit;
+    bool warm_start;
 } xcmg_settings;
 
 /* Counts that a method adds to the statistics. */

@@ -80,10 +80,11 @@ static void take_start(xcmg_solver *solver, double *x, const double *multipliers
     for (int32_t i = 0; i < solver->B.rows; i++) {
         const double given = settings->warm_start && multipliers ? multipliers[i] : 0;
         /* An extrapolated multiplier may point at a bound that is not there. */
-        const bool usable = !isinf(given > 0 ? solver->upper[i] : solver->lower[i]) && solver->weight[i] > 0;
+        const bool usable =
+            !isinf(given > 0 ? solver->upper[i] : solver->lower[i]) && solver->weight[i] > 0;
         solver->multipliers[i] = usable ? given * solver->row_length[i] : 0;
     }
-if (!settings->warm_start) {
+    if (!settings->warm_start) {
         xcmg_vector_zero(n, x, settings->threads);
         return;
     }

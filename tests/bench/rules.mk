@@ -10,7 +10,13 @@ BENCH = $(BUILD)/bench
 BENCH_ARCHIVE ?= $(wildcard ../shared/problems/cut-problems.tar.xz)
 BENCH_FOLDERS ?= $(if $(BENCH_ARCHIVE),$(BENCH)/cut-disc $(BENCH)/cut-ellipse)
 
-.PHONY: bench bench-speed bench-scaling bench-page
+ALGEBRAIC_UNKNOWNS ?= 1e6
+
+# Runs a command, and keeps its output as a named block for `make bench-page`.
+bench_block = @mkdir -p $(BENCH) && $(2) > $(BENCH)/$(1).part && cat $(BENCH)/$(1).part && \
+    { printf '<!-- $(1) -->\n\n'; cat $(BENCH)/$(1).part; printf '\n<!-- end -->\n'; } > $(BENCH)/$(1).md
+
+.PHONY: bench bench-speed bench-scaling bench-algebraic bench-page
 
 $(BENCH)/speed: $(call objects,tests/bench/speed.c tests/bench/measure.c tests/bench/peers/peer.c \
         tests/paper/chart.c tests/paper/experiment.c) $(SUPPORT) $(STATIC)
@@ -29,10 +35,17 @@ bench-scaling: $(BENCH)/speed
 	@$< $(BENCH_REPEATS) --scaling $(BENCH) > $(BENCH)/scaling.md
 	@cat $(BENCH)/scaling.md
 
+$(BENCH)/algebraic: $(BUILD)/tests/bench/algebraic.o $(SUPPORT) $(STATIC)
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) -o $@
+
+bench-algebraic: $(BENCH)/algebraic
+	$(call bench_block,algebraic,OMP_NUM_THREADS=2 $< $(ALGEBRAIC_UNKNOWNS))
+
 # One after another, whatever -j says.
 bench: ## time by phase, cycles and memory, in units of one plain product
 	@for part in speed scaling algebraic; do $(MAKE) --no-print-directory bench-$$part || exit 1; done
 
-bench-page: ## copy the results of the last `make bench` into docs/
+bench-page: ## copy the results of the last benchmarks into docs/
 	cat $(BENCH)/*.md | awk -f tests/paper/splice.awk - docs/performance.md > $(BENCH)/page
 	cp $(BENCH)/page docs/performance.md && cp $(BENCH)/scaling.svg docs/images/

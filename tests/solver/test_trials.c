@@ -44,6 +44,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(tiny_problems_agree_with_enumeration),
                                        cmocka_unit_test(planted_solutions_are_found),
-                                       cmocka_unit_test(random_stacks_are_solved_or_refuted), cmocka_unit_test(random_geometries_are_solved)};
+                                       cmocka_unit_test(random_stacks_are_solved_or_refuted),
+                                       cmocka_unit_test(random_geometries_are_solved)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

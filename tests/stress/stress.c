@@ -7,8 +7,11 @@
 
 #include "support/trial_union.h"
 
-static const trial_family families[] = {
-    {"tiny", trial_tiny}, {"planted", trial_planted}, {"stack", trial_stack}, {"geometry", trial_geometry}, {"union", trial_union}};
+static const trial_family families[] = {{"tiny", trial_tiny},
+                                        {"planted", trial_planted},
+                                        {"stack", trial_stack},
+                                        {"geometry", trial_geometry},
+                                        {"union", trial_union}};
 
 static int64_t run_family(trial_family family, uint64_t first, uint64_t count)
 {
@@ -20,7 +23,8 @@ static int64_t run_family(trial_family family, uint64_t first, uint64_t count)
         iterations += result.iterations;
         most = result.iterations > most ? result.iterations : most;
         if (trial_passed(result) && result.fallbacks > 0)
-            printf("%s %" PRIu64 ": the cycles stalled, and the direct solver took over\n", family.name, seed);
+            printf("%s %" PRIu64 ": the cycles stalled, and the direct solver took over\n",
+                   family.name, seed);
         if (trial_passed(result))
             continue;
         failures++;

@@ -5,11 +5,11 @@
 #include "support/random.h"
 #include "support/trials.h"
 
-#define TRY(call) \
-    do { \
-        const xcmg_status tried = (call); \
-        if (tried != XCMG_OK) \
-            return tried; \
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const xcmg_status tried = (call);                                                          \
+        if (tried != XCMG_OK)                                                                      \
+            return tried;                                                                          \
     } while (0)
 
 typedef struct {

@@ -22,6 +22,8 @@ typedef struct {
     int threads;
     double *load[2 * XCMG_MAX_LEVELS], *x[2 * XCMG_MAX_LEVELS];
     double *penalty, *weights, *values, *change, *forces;
+    double
+        *frozen; /* the wide rows' forces on the coarsest level, which the others cannot correct */
 } nesting;
 
 /* The penalised problem of one level. */
@@ -31,7 +33,9 @@ static xcmg_qp level_problem(const nesting *nest, int index)
     const double dimension = level->matrices->A.block == 3 ? 3 : 2;
     const double softness = pow((double)level->size / nest->coarse->level[0].size, 1 / dimension);
     for (int32_t i = 0; i < level->B.rows; i++)
-        nest->penalty[i] = softness * nest->fine->weight[i];
+        nest->penalty[i] = index < nest->coarse->last && nest->coarse->wide.is_wide[i]
+                               ? 0
+                               : softness * nest->fine->weight[i];
     return (xcmg_qp){&level->matrices->A, nest->load[index], &level->B,
                      nest->fine->lower,   nest->fine->upper, nest->coarse->coarsest.diagonal,
                      nest->penalty};
@@ -100,7 +104,11 @@ static xcmg_status improve(const nesting *nest, int index, double *x)
     const xcmg_qp qp = level_problem(nest, index);
     find_forces(nest, &qp, x);
     for (int32_t i = 0; i < qp.B->rows; i++)
-        nest->weights[i] = nest->forces[i] != 0 || qp.lower[i] == qp.upper[i] ? qp.weight[i] : 0;
+        if (nest->frozen[i] != 0)
+            nest->weights[i] = nest->fine->weight[i];
+        else
+            nest->weights[i] =
+                nest->forces[i] != 0 || qp.lower[i] == qp.upper[i] ? qp.weight[i] : 0;
     XCMG_TRY(xcmg_coarse_set_weights(nest->coarse, index, nest->weights));
     xcmg_blocks_residual(qp.A, qp.b, x, level->b, nest->threads);
     xcmg_csr_add_transposed(qp.B, -1, nest->forces, level->b);
@@ -140,6 +148,7 @@ static xcmg_status prepare(xcmg_pool *pool, nesting *nest, const xcmg_iterate *i
     XCMG_NEW(pool, nest->weights, m);
     XCMG_NEW(pool, nest->values, m);
     XCMG_NEW(pool, nest->change, m);
+    XCMG_NEW(pool, nest->frozen, m);
     XCMG_TRY(lay_out(pool, coarse, iterate->residual, nest->load));
     XCMG_TRY(lay_out(pool, coarse, iterate->step, nest->x));
     for (int index = 1; index <= coarse->last; index++)
@@ -160,12 +169,19 @@ xcmg_status xcmg_nested_start(xcmg_coarse *coarse, const xcmg_iterate *iterate)
                     .forces = iterate->multipliers};
     XCMG_TRY(prepare(&scratch, &nest, iterate));
     XCMG_TRY(solve_coarsest(&nest, nest.x[coarse->last], iterate->x, iterate->product));
+    for (int32_t k = 0; k < coarse->wide.count; k++)
+        nest.frozen[coarse->wide.row[k]] = nest.forces[coarse->wide.row[k]];
     for (int index = coarse->last - 1; index >= 0; index--) {
-        xcmg_blocks_multiply(&coarse->level[index].matrices->prolongation, nest.x[index + 1],
-                             nest.x[index], nest.threads);
-        /* The levels between cannot hold a wide row. */
-        for (int step = 0; index > 0 && coarse->wide.count == 0 && step < NEWTON_STEPS; step++)
+        const xcmg_coarse_level *level = &coarse->level[index];
+        xcmg_blocks_multiply(&level->matrices->prolongation, nest.x[index + 1], nest.x[index],
+                             nest.threads);
+        if (index == 0)
+            break;
+        xcmg_csr_add_transposed(&level->B, -1, nest.frozen, nest.load[index]);
+        for (int step = 0; step < NEWTON_STEPS; step++)
             XCMG_TRY(improve(&nest, index, nest.x[index]));
     }
+    for (int32_t k = 0; k < coarse->wide.count; k++)
+        nest.forces[coarse->wide.row[k]] = nest.frozen[coarse->wide.row[k]];
     return XCMG_OK;
 }

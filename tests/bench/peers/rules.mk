@@ -27,8 +27,11 @@ MPIRUN ?= $(UNPRIVILEGED) mpirun --mca pml ob1 --mca btl self,vader --mca oob_tc
 RUN_THREADED = OMP_NUM_THREADS=$(PEER_CORES) OPENBLAS_NUM_THREADS=$(PEER_CORES)
 RUN_PETSC = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(MPIRUN) -n $(PEER_CORES) $(PEERS)/petsc
 
-.PHONY: bench-peers
+.PHONY: bench-peers peer-table
 bench-peers: $(PEER_PROGRAMS) ## time xcmg beside PETSc, CHOLMOD and Ipopt
+	$(call bench_block,peers,$(MAKE) -s --no-print-directory peer-table)
+
+peer-table:
 	@echo '| Case | Unknowns | Solver | Task | Iterations | Seconds | Energy error |'
 	@echo '|---|--:|---|---|--:|--:|--:|'
 	@set -e; for case in $(PEER_LARGE_CASES) $(PEER_CASES); do \
@@ -38,12 +41,3 @@ bench-peers: $(PEER_PROGRAMS) ## time xcmg beside PETSc, CHOLMOD and Ipopt
 	    $(RUN_THREADED) $(PEERS)/cholmod $$case; \
 	    $(RUN_THREADED) $(PEERS)/ipopt $$case; \
 	done
-
-ALGEBRAIC_UNKNOWNS ?= 1e6
-
-$(BUILD)/bench-algebraic: $(BUILD)/tests/bench/algebraic.o $(SUPPORT) $(STATIC)
-	$(LINK) $^ $(LIBS) -o $@
-
-.PHONY: bench-algebraic
-bench-algebraic: $(BUILD)/bench-algebraic ## cycles and re-solves without prolongations
-	@$(RUN_THREADED) $< $(ALGEBRAIC_UNKNOWNS)
