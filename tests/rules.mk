@@ -22,7 +22,7 @@ TEST_SOURCES := $(sort $(shell find tests -name '*.c' -not -path 'tests/bench/pe
 tests: $(TESTS) $(call objects,$(TEST_SOURCES)) ## build the tests, and compile the benchmarks
 
 check: $(TESTS:=.run) ## build and run the tests
-	@echo "All $(words $^) test programs passed."
+	@awk '/^\[  PASSED  \]/ { sum += $$4 } END { print sum " passed, 0 failed" }' $(TESTS:=.log)
 
 # Waiting threads sleep, since a test may ask for more threads than there are free cores.
 # TEST_RUNNER is a command to run each test under, such as valgrind.

@@ -6,27 +6,55 @@
 #include "constraint/certificates.h"
 #include "sparse/accumulator.h"
 #include "sparse/product.h"
+#include "sparse/smoother.h"
 #include "sparse/vector.h"
 
 static const double reduction = 1e-4; /* each solve only has to be far more accurate than a cycle */
 
+/* The inverse of `share` times a node's diagonal block, made definite. */
+static void invert_node(const xcmg_projection *projection, int32_t node, double share,
+                        double *inverse)
+{
+    const xcmg_band *band = projection->band;
+    const int64_t block = band->rows.block;
+    const double *own = xcmg_blocks_find(&band->rows, node, band->node[node]);
+    double scaled[XCMG_MAX_BLOCK * XCMG_MAX_BLOCK];
+    for (int64_t e = 0; e < block * block; e++)
+        scaled[e] = own ? share * own[e] : 0;
+    for (int64_t c = 0; c < block; c++)
+        scaled[c * block + c] =
+            1.00001 * share * projection->qp->diagonal[band->node[node] * block + c];
+    xcmg_invert_block(block, scaled, inverse);
+}
+
 static xcmg_status find_compliance(xcmg_pool *pool, xcmg_projection *projection, double share)
 {
     const xcmg_band *band = projection->band;
-    const xcmg_qp *qp = projection->qp;
-    const int64_t block = band->rows.block, n = xcmg_blocks_size(qp->A);
-    XCMG_NEW(pool, projection->compliance, band->B.columns);
+    const int64_t block = band->rows.block, n = xcmg_blocks_size(projection->qp->A);
+    const int64_t *start = projection->incidence->by_node.start;
+    XCMG_NEW(pool, projection->compliance, band->B.columns * block);
     XCMG_NEW(pool, projection->change, band->B.columns);
-    for (int64_t k = 0; k < band->count; k++)
-        for (int64_t c = 0; c < block; c++)
-            projection->compliance[k * block + c] =
-                1 / (share * qp->diagonal[band->node[k] * block + c]);
+    for (int32_t node = 0; node < band->count; node++)
+        if (start[node + 1] > start[node])
+            invert_node(projection, node, share, projection->compliance + node * block * block);
     for (int64_t e = 0; e < band->extra_count; e++) {
         const double energy =
             xcmg_vector_dot((int32_t)n, band->extra + e * n, band->extra_product + e * n, 1);
-        projection->compliance[(band->count + e) * block] = energy > 0 ? 1 / energy : 0;
+        projection->compliance[(band->count + e) * block * block] = energy > 0 ? 1 / energy : 0;
     }
     return XCMG_OK;
+}
+
+/* move = D^-1 force, at one node */
+XCMG_BLOCK_KERNEL void yield(int64_t block, const xcmg_projection *projection, int64_t node,
+                             const double *force, double *move)
+{
+    for (int64_t r = 0; r < block; r++) {
+        double sum = 0;
+        for (int64_t c = 0; c < block; c++)
+            sum += projection->compliance[(node * block + r) * block + c] * force[c];
+        move[r] = sum;
+    }
 }
 
 XCMG_BLOCK_KERNEL xcmg_status sum_gram_row(int64_t block, const xcmg_projection *projection,
@@ -37,8 +65,7 @@ XCMG_BLOCK_KERNEL xcmg_status sum_gram_row(int64_t block, const xcmg_projection 
     for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++) {
         const int64_t node = by_row->index[k];
         double own[XCMG_MAX_BLOCK];
-        for (int64_t c = 0; c < block; c++)
-            own[c] = by_row->value[k * block + c] * projection->compliance[node * block + c];
+        yield(block, projection, node, by_row->value + k * block, own);
         XCMG_TRY(xcmg_accumulator_reserve(sum, by_node->start[node + 1] - by_node->start[node]));
         for (int64_t e = by_node->start[node]; e < by_node->start[node + 1]; e++) {
             double *entry = xcmg_accumulator_at(sum, by_node->index[e], 1);
@@ -142,8 +169,7 @@ XCMG_BLOCK_KERNEL void move_node(int64_t block, const xcmg_projection *own, int6
     for (int64_t e = by_node->start[node]; e < by_node->start[node + 1]; e++)
         for (int64_t c = 0; own->net[by_node->index[e]] != 0 && c < block; c++)
             sum[c] += own->net[by_node->index[e]] * by_node->value[e * block + c];
-    for (int64_t c = 0; c < block; c++)
-        own->change[node * block + c] = sum[c] * own->compliance[node * block + c];
+    yield(block, own, node, sum, own->change + node * block);
 }
 
 static void move(const xcmg_projection *own, double *step)

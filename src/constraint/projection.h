@@ -1,4 +1,5 @@
-/* The band's QP with a diagonal D in place of A: a projection onto the bounds in the norm of D.
+/* The band's QP with a block diagonal D in place of A: a projection onto the bounds in the norm of
+ * D.
  *
  * It is solved for the change y of the multipliers. With G = B D^-1 B' and the unbalanced load B'f,
  * x moves by D^-1 B'(f - y), and y minimises y'G y / 2 - y'(G f - gap) while each multiplier keeps
@@ -15,7 +16,7 @@ typedef struct {
     const xcmg_band *band;
     const xcmg_incidence *incidence;
     int threads;
-    double *compliance; /* D^-1 */
+    double *compliance; /* D^-1, a block for each node */
     double *change;     /* of the band's unknowns */
 
     xcmg_blocks gram;
@@ -27,7 +28,7 @@ typedef struct {
 } xcmg_projection;
 
 /* Must stay where it is. `incidence` is that of all of the band's B, and D is `share` times the
- * diagonal of the large problem `qp`. */
+ * block diagonal of the large problem `qp`. */
 xcmg_status xcmg_projection_create(xcmg_pool *pool, const xcmg_qp *qp, const xcmg_band *band,
                                    const xcmg_incidence *incidence, double share, int threads,
                                    xcmg_projection *projection);

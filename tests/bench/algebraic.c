@@ -28,7 +28,7 @@ typedef struct {
     double *before;          /* both, at the step before */
     double *load;
     int64_t cycles; /* of all solves so far */
-} session;
+} host;
 
 static fitted_problem generate(int element, double unknowns, bool two_bodies)
 {
@@ -38,11 +38,11 @@ static fitted_problem generate(int element, double unknowns, bool two_bodies)
     return fitted_create((fitted_spec){dimension, order, cells, two_bodies, false, 0});
 }
 
-static session open_session(const fitted_problem *fitted)
+static host open_host(const fitted_problem *fitted)
 {
     const size_t n = (size_t)fitted->unknowns;
     const size_t both = n + (size_t)fitted->B.rows;
-    session run = {.x = calloc(2 * both + n, sizeof(double))};
+    host run = {.x = calloc(2 * both + n, sizeof(double))};
     if (!run.x)
         abort();
     run.multipliers = run.x + n;
@@ -53,7 +53,7 @@ static session open_session(const fitted_problem *fitted)
     return run;
 }
 
-static void close_session(session *run)
+static void close_host(host *run)
 {
     xcmg_solver_destroy(run->solver);
     xcmg_problem_destroy(run->problem);
@@ -61,7 +61,7 @@ static void close_session(session *run)
 }
 
 /* Solves with this share of the full load, and returns the cycles. */
-static int solve(session *run, const fitted_problem *fitted, double share, bool warm)
+static int solve(host *run, const fitted_problem *fitted, double share, bool warm)
 {
     for (int32_t i = 0; i < fitted->unknowns; i++)
         run->load[i] = share * fitted->b[i];
@@ -79,7 +79,7 @@ static int print_cycles(int element, double unknowns, bool two_bodies, int befor
 {
     fitted_problem fitted = generate(element, unknowns, two_bodies);
     const double start = xcmg_clock();
-    session run = open_session(&fitted);
+    host run = open_host(&fitted);
     const int cycles = solve(&run, &fitted, 1, false);
     const double seconds = xcmg_clock() - start;
     char growth[16] = "";
@@ -88,13 +88,13 @@ static int print_cycles(int element, double unknowns, bool two_bodies, int befor
     printf("| %s | %d | %d | %d | %s | %.2f | %d |\n", element_names[element], 1 + two_bodies,
            fitted.unknowns, cycles, growth, seconds, solve(&run, &fitted, 1, true));
     (void)fflush(stdout);
-    close_session(&run);
+    close_host(&run);
     fitted_destroy(&fitted);
     return cycles;
 }
 
 /* Moves x and the multipliers on by their last change, as a host code's predictor does. */
-static void extrapolate(session *run, const fitted_problem *fitted)
+static void extrapolate(host *run, const fitted_problem *fitted)
 {
     for (int32_t i = 0; i < fitted->unknowns + fitted->B.rows; i++) {
         const double next = 2 * run->x[i] - run->before[i];
@@ -107,14 +107,14 @@ static void extrapolate(session *run, const fitted_problem *fitted)
 static void print_warm_steps(const fitted_problem *fitted, bool predicted, double cold_seconds)
 {
     const double start = xcmg_clock();
-    session run = open_session(fitted);
+    host run = open_host(fitted);
     for (int step = 1; step <= LOAD_STEPS; step++) {
         if (predicted)
             extrapolate(&run, fitted);
         (void)solve(&run, fitted, (double)step / LOAD_STEPS, step > 1);
     }
     printf(" %d | %.2f |", (int)run.cycles, (xcmg_clock() - start) / cold_seconds);
-    close_session(&run);
+    close_host(&run);
 }
 
 /* A cold solve starts from the arrays, with a new solver. */
@@ -124,9 +124,9 @@ static void print_load_steps(int element, double unknowns)
     int cycles = 0;
     const double start = xcmg_clock();
     for (int step = 1; step <= LOAD_STEPS; step++) {
-        session run = open_session(&fitted);
+        host run = open_host(&fitted);
         cycles += solve(&run, &fitted, (double)step / LOAD_STEPS, false);
-        close_session(&run);
+        close_host(&run);
     }
     const double seconds = xcmg_clock() - start;
     printf("| %s | %d | %d | %.2f |", element_names[element], fitted.unknowns, cycles, seconds);

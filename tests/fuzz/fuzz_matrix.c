@@ -45,7 +45,7 @@ static int64_t take_index(source *from, bool narrow)
 static double take_value(source *from)
 {
     const int byte = take(from);
-    return byte == 255 ? NAN : byte == 254 ? INFINITY : byte % 9 - 4;
+    return byte == 255 ? NAN : byte == 254 ? INFINITY : (double)(byte % 9 - 4);
 }
 
 static void take_indices(source *from, int64_t count, bool narrow, int64_t **wide, int32_t **thin)

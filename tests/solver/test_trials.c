@@ -1,4 +1,5 @@
-/* A slice of `make stress`. */
+/* A slice of `make stress`, and a hard case that its problems are too small for. */
+#include "cli/catalogue.h"
 #include "support/check.h"
 #include "support/trials.h"
 
@@ -40,11 +41,33 @@ static void random_geometries_are_solved(void **state)
     assert_int_equal(run_slice(trial_geometry, 30), 30);
 }
 
+/* Next to such a material, a relaxed band's multipliers can feed back through the coarse levels. */
+static void a_nearly_incompressible_inclusion_needs_no_fallback(void **state)
+{
+    (void)state;
+    catalogue_example example;
+    xcmg_problem *handle = NULL;
+    xcmg_hierarchy *hierarchy = NULL;
+    assert_ok(
+        catalogue_create("inclusion-ellipse", 1, 1, (const char *[]){"poisson=0.499"}, &example));
+    assert_ok(xcmg_model_assemble(example.model, &handle, &hierarchy));
+    xcmg_model_destroy(example.model);
+    posed problem = posed_of(handle, hierarchy);
+    xcmg_problem_destroy(handle);
+    xcmg_hierarchy_destroy(hierarchy);
+    const trial result =
+        trial_judge(&problem, (const char *[]){"band_limit", "0", NULL}, XCMG_OK, NAN, 1);
+    assert_true(trial_passed(result));
+    assert_int_equal(result.fallbacks, 0);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(tiny_problems_agree_with_enumeration),
-                                       cmocka_unit_test(planted_solutions_are_found),
-                                       cmocka_unit_test(random_stacks_are_solved_or_refuted),
-                                       cmocka_unit_test(random_geometries_are_solved)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(tiny_problems_agree_with_enumeration),
+        cmocka_unit_test(planted_solutions_are_found),
+        cmocka_unit_test(random_stacks_are_solved_or_refuted),
+        cmocka_unit_test(random_geometries_are_solved),
+        cmocka_unit_test(a_nearly_incompressible_inclusion_needs_no_fallback)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

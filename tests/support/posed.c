@@ -75,7 +75,7 @@ static double *copy_of(const double *values, int64_t count)
     return count > 0 ? memcpy(copy, values, (size_t)count * sizeof *copy) : copy;
 }
 
-posed posed_of(const xcmg_problem *problem)
+posed posed_of(const xcmg_problem *problem, const xcmg_hierarchy *hierarchy)
 {
     const int64_t n = xcmg_problem_unknowns(problem), m = xcmg_problem_constraints(problem);
     posed made = {.A = triplets_of(xcmg_problem_matrix(problem)),
@@ -85,6 +85,8 @@ posed posed_of(const xcmg_problem *problem)
                   .upper = copy_of(xcmg_problem_upper(problem), m),
                   .prescribed = zeros(n, sizeof(bool))};
     made.B.columns = n;
+    for (int64_t level = xcmg_hierarchy_levels(hierarchy) - 1; level >= 0; level--)
+        made.T[made.levels++] = triplets_of(xcmg_hierarchy_prolongation(hierarchy, level));
     return made;
 }
 

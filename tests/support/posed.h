@@ -30,7 +30,7 @@ typedef struct {
 void triplets_add(triplets *matrix, int64_t row, int64_t column, double value);
 triplets triplets_of(const xcmg_matrix *matrix);
 posed posed_create(int64_t unknowns);
-posed posed_of(const xcmg_problem *problem);
+posed posed_of(const xcmg_problem *problem, const xcmg_hierarchy *hierarchy);
 void posed_destroy(posed *problem);
 
 /* Appends an empty row to B, and returns its number. */

@@ -136,10 +136,9 @@ trial trial_geometry(uint64_t seed)
     const xcmg_status status = assemble(&seed, &handle, &hierarchy);
     if (status != XCMG_OK)
         return (trial){.expected = XCMG_OK, .status = status};
-    posed problem = posed_of(handle);
-    for (int64_t level = xcmg_hierarchy_levels(hierarchy) - 1; level >= 0; level--)
-        problem.T[problem.levels++] = triplets_of(xcmg_hierarchy_prolongation(hierarchy, level));
+    posed problem = posed_of(handle, hierarchy);
     xcmg_problem_destroy(handle);
     xcmg_hierarchy_destroy(hierarchy);
-    return trial_judge(&problem, NULL, XCMG_OK, NAN, 1);
+    const char *const options[] = {"band_limit", random_below(&seed, 2) ? "400" : "0", NULL};
+    return trial_judge(&problem, options, XCMG_OK, NAN, 1);
 }

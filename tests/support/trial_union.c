@@ -52,7 +52,7 @@ static trial judge(scene *made)
     (void)xcmg_solver_get_int(solver, "iterations", &result.iterations);
     (void)xcmg_solver_get_int(solver, "fallbacks", &result.fallbacks);
     xcmg_solver_destroy(solver);
-    posed problem = posed_of(made->problem);
+    posed problem = posed_of(made->problem, NULL);
     result.residual = posed_residual(&problem, made->x, made->multipliers);
     posed_destroy(&problem);
     return result;

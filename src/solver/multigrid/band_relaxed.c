@@ -48,11 +48,10 @@ static void sweep(const xcmg_relaxed_band *relaxed, const xcmg_iterate *iterate,
 static void relax_extras(const xcmg_relaxed_band *relaxed, const xcmg_iterate *iterate)
 {
     const xcmg_band *band = relaxed->band;
-    const int64_t n = iterate->size;
+    const int64_t n = iterate->size, block = band->rows.block;
     const int threads = iterate->task->settings.threads;
     for (int32_t e = 0; e < band->extra_count; e++) {
-        const double compliance =
-            relaxed->projection.compliance[(band->count + e) * band->rows.block];
+        const double compliance = relaxed->projection.compliance[(band->count + e) * block * block];
         const double force =
             xcmg_band_extra_force(band, e, iterate->residual, iterate->step, threads);
         xcmg_vector_combine(iterate->size, compliance * force, band->extra + e * n, 1,

@@ -150,6 +150,7 @@ static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
      */
     if (cycles->coarse.guarded || iterate->blocked)
         xcmg_coarse_guard(&cycles->coarse, iterate->values);
+    xcmg_vector_copy(task->qp.B->rows, iterate->multipliers, iterate->former, 1);
     xcmg_coarse_correct(&cycles->coarse, 0, residual, iterate->step);
 
     XCMG_TRY(solve_band(cycles, XCMG_BACKWARD));

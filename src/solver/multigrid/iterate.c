@@ -17,6 +17,7 @@ xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_ite
     XCMG_NEW(pool, iterate->direction, n);
     XCMG_NEW(pool, iterate->direction_product, n);
     XCMG_NEW(pool, iterate->values, m);
+    XCMG_NEW(pool, iterate->former, m);
     XCMG_NEW(pool, iterate->change, m);
     XCMG_NEW(pool, iterate->direction_change, m);
     iterate->product = task->work;
@@ -205,6 +206,17 @@ static void make_move(xcmg_iterate *iterate, move chosen)
     measure(iterate, work.sum[0], work.sum[1]);
 }
 
+/* The multipliers belong to the end of the step, and go back as far as it is cut. A relaxed band
+ * would otherwise start the next cycle from forces that x never felt. */
+static void shorten_multipliers(const xcmg_iterate *iterate, double length)
+{
+    const xcmg_csr *B = iterate->task->qp.B;
+    double *change = iterate->former;
+    xcmg_vector_combine(B->rows, length - 1, iterate->multipliers, 1 - length, change, 1);
+    xcmg_vector_combine(B->rows, 1, change, 1, iterate->multipliers, 1);
+    xcmg_csr_add_transposed(B, -1, change, iterate->residual);
+}
+
 xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *norm)
 {
     const sums dots = examine_step(iterate);
@@ -213,6 +225,8 @@ xcmg_status xcmg_iterate_search(xcmg_iterate *iterate, bool on_face, double *nor
     if (dots.sum[1] <= 1e-3 * dots.sum[0] || dots.sum[1] < 0)
         XCMG_TRY(xcmg_check_ray(&iterate->task->qp, iterate->step, dots.sum[1], iterate->norm));
     const move chosen = on_face ? conjugate_move(iterate, dots) : bounded_move(iterate, dots);
+    if (!on_face && chosen.length < 1)
+        shorten_multipliers(iterate, chosen.length);
     make_move(iterate, chosen);
     iterate->curvature = on_face ? chosen.curvature : 0;
     *norm = chosen.length * sqrt(fabs(chosen.curvature));

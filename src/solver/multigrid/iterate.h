@@ -16,6 +16,7 @@ typedef struct {
     double least_norm; /* what stands in for a smaller norm */
 
     double *step, *product, *change; /* a proposed step d, A d and B d */
+    double *former;                  /* the multipliers before the coarse correction */
 
     /* The last direction p, A p and B p, valid while `curvature`, which is p'A p, is positive. */
     double *direction, *direction_product, *direction_change;
