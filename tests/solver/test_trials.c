@@ -49,14 +49,14 @@ static void a_nearly_incompressible_inclusion_needs_no_fallback(void **state)
     xcmg_problem *handle = NULL;
     xcmg_hierarchy *hierarchy = NULL;
     assert_ok(
-        catalogue_create("inclusion-ellipse", 1, 1, (const char *[]){"poisson=0.499"}, &example));
+        catalogue_create("inclusion-ellipse", 2, 1, (const char *[]){"poisson=0.499"}, &example));
     assert_ok(xcmg_model_assemble(example.model, &handle, &hierarchy));
     xcmg_model_destroy(example.model);
     posed problem = posed_of(handle, hierarchy);
     xcmg_problem_destroy(handle);
     xcmg_hierarchy_destroy(hierarchy);
     const trial result =
-        trial_judge(&problem, (const char *[]){"band_limit", "0", NULL}, XCMG_OK, NAN, 1);
+        trial_judge(&problem, NULL, XCMG_OK, NAN, 1);
     assert_true(trial_passed(result));
     assert_int_equal(result.fallbacks, 0);
 }
