@@ -31,17 +31,18 @@ static inline force_size widen(force_size size, double force, double diagonal)
                         square > size.scaled * diagonal ? square / diagonal : size.scaled};
 }
 
-static survey survey_range(const xcmg_qp *qp, const bool *pinned, const double *x,
-                           const double *residual, int32_t first, int32_t end)
+static survey survey_range(const xcmg_qp *qp, const xcmg_optimality_setting *setting,
+                           const double *x, int32_t first, int32_t end)
 {
+    const double *residual = setting->work, *load = setting->load ? setting->load : qp->b;
     survey found = {{0, 0}, 0, 0, 0, 0};
     for (int32_t j = first; j < end; j++) {
         found.objective -= x[j] * (qp->b[j] + residual[j]) / 2;
         found.displacement = larger(found.displacement, fabs(x[j]));
         found.effort = larger(found.effort, qp->diagonal[j] * fabs(x[j]));
-        if (pinned[j])
+        if (setting->pinned[j])
             continue;
-        const double force = larger(fabs(qp->b[j]), fabs(qp->b[j] - residual[j]));
+        const double force = larger(fabs(load[j]), fabs(load[j] - residual[j]));
         found.force = widen(found.force, force, qp->diagonal[j]);
         found.stiffness = larger(found.stiffness, qp->diagonal[j]);
     }
@@ -57,9 +58,8 @@ static survey take_survey(const xcmg_qp *qp, const xcmg_optimality_setting *sett
     survey partial[XCMG_MAX_THREADS];
     XCMG_PARALLEL_FOR(parts)
     for (int part = 0; part < parts; part++)
-        partial[part] =
-            survey_range(qp, setting->pinned, x, setting->work, xcmg_part_start(n, part, parts),
-                         xcmg_part_start(n, part + 1, parts));
+        partial[part] = survey_range(qp, setting, x, xcmg_part_start(n, part, parts),
+                                     xcmg_part_start(n, part + 1, parts));
     survey all = {{0, 0}, 0, 0, 0, 0};
     for (int part = 0; part < parts; part++) {
         all.force.plain = larger(all.force.plain, partial[part].force.plain);
@@ -188,7 +188,7 @@ xcmg_residuals xcmg_optimality(const xcmg_qp *qp, const xcmg_optimality_setting 
     /* B'multipliers needs no share in the scale: near a solution it is no larger than b - Ax. But
      * bounds that only move a body rigidly cause no force at all, and then set the scale. */
     const demand bounds = demand_of_bounds(qp);
-    const double least = larger(setting->least_force, 3e-7 * bounds.force);
+    const double least = 3e-7 * bounds.force;
     /* An x that is larger than the bounds explain may have run away, and must not excuse itself. */
     const yardstick against = {widen(found.force, least, larger(found.stiffness, DBL_MIN)),
                                found.displacement <= 100 * bounds.distance ? INFINITY : 1e-4};

@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     const bool *pinned; /* unknowns that a huge diagonal may hold; their forces set no scale */
-    double least_force; /* the load that prescribed displacements put on the other unknowns */
+    const double *load; /* b with the push of prescribed displacements, or NULL if that is just b */
     double tolerance;   /* above this, stationarity is measured again net of round-off */
     double *work;       /* n elements */
     int threads;

@@ -1,7 +1,10 @@
 /* Keeps the set-up in step with the problem, and redoes only the layers that a change outdates. */
+#include <math.h>
+
 #include "base/clock.h"
 #include "solver/solver.h"
 #include "sparse/convert.h"
+#include "sparse/vector.h"
 
 void xcmg_solver_outdate(xcmg_solver *solver, xcmg_layer layer)
 {
@@ -54,6 +57,24 @@ static xcmg_status set_up_matrix(xcmg_pool *pool, xcmg_solver *solver)
     return XCMG_OK;
 }
 
+/* A linear programme has no stiffness to set the scales. Its largest load over its largest bound
+ * has the same units. */
+static void invent_diagonal(xcmg_solver *solver)
+{
+    const xcmg_problem *problem = solver->problem;
+    double reach = 0;
+    for (int32_t i = 0; i < problem->constraints; i++) {
+        const double lower = fabs(problem->lower[i]), upper = fabs(problem->upper[i]);
+        const bool empty = solver->B.start[i] == solver->B.start[i + 1];
+        reach = empty ? reach
+                      : fmax(reach, fmax(isinf(lower) ? 0 : lower, isinf(upper) ? 0 : upper) /
+                                        solver->row_length[i]);
+    }
+    const double load = xcmg_vector_largest(problem->unknowns, problem->b, 1);
+    for (int32_t j = 0; j < problem->unknowns; j++)
+        solver->diagonal[j] = load > 0 && reach > 0 ? load / reach : 1;
+}
+
 static xcmg_status set_up_rows(xcmg_pool *pool, xcmg_solver *solver)
 {
     const xcmg_problem *problem = solver->problem;
@@ -66,6 +87,8 @@ static xcmg_status set_up_rows(xcmg_pool *pool, xcmg_solver *solver)
     XCMG_NEW(pool, solver->lower, m);
     XCMG_NEW(pool, solver->upper, m);
     xcmg_qp_normalise_rows(&solver->B, solver->row_length);
+    if (problem->A->blocks.entries == 0)
+        invent_diagonal(solver);
     xcmg_qp_weights(&solver->B, solver->diagonal, solver->weight);
     return xcmg_pins_select(pool, &problem->A->blocks, &solver->B, solver->diagonal, &solver->pins);
 }

@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "solver/solver.h"
-#include "sparse/vector.h"
 
 xcmg_status xcmg_task_report(xcmg_task *task, xcmg_progress progress)
 {
@@ -59,14 +58,11 @@ xcmg_residuals xcmg_solver_residuals(const xcmg_solver *solver, const xcmg_qp *q
                                      const double *multipliers)
 {
     const int threads = solver->task.settings.threads;
-    const xcmg_optimality_setting setting = {
-        .pinned = solver->pins.pinned,
-        .least_force = solver->shifted
-                           ? xcmg_vector_largest(solver->problem->unknowns, solver->load, threads)
-                           : 0,
-        .tolerance = xcmg_solver_optimality_tolerance(solver),
-        .work = solver->task.work,
-        .threads = threads};
+    const xcmg_optimality_setting setting = {.pinned = solver->pins.pinned,
+                                             .load = solver->shifted ? solver->load : NULL,
+                                             .tolerance = xcmg_solver_optimality_tolerance(solver),
+                                             .work = solver->task.work,
+                                             .threads = threads};
     return xcmg_optimality(qp, &setting, x, multipliers);
 }
 

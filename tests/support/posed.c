@@ -251,14 +251,16 @@ static double largest_of(int64_t count, const double *x)
  * all, a small share of stiffness times displacement stands in for it. */
 static double least_force(const posed *problem, const double *x)
 {
-    double push = 0, stiffness = 0;
+    double *pushes = zeros(problem->A.rows, sizeof *pushes), stiffness = 0;
     for (int64_t k = 0; k < problem->A.count; k++) {
         if (problem->prescribed[problem->A.row[k]])
             continue;
         stiffness = fmax(stiffness, problem->A.value[k]);
         if (problem->prescribed[problem->A.column[k]])
-            push = fmax(push, fabs(problem->A.value[k] * x[problem->A.column[k]]));
+            pushes[problem->A.row[k]] += problem->A.value[k] * x[problem->A.column[k]];
     }
+    const double push = largest_of(problem->A.rows, pushes);
+    free(pushes);
     return fmax(push, 1e-6 * (stiffness > 0 ? stiffness : 1) * largest_of(problem->A.rows, x));
 }
 

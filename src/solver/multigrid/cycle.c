@@ -16,7 +16,7 @@
 #include "sparse/vector.h"
 
 enum {
-    PATIENCE = 30 /* cycles without a smaller correction, after which they have stalled */
+    PATIENCE = 30 /* cycles in which the correction must halve, or they have stalled */
 };
 
 struct xcmg_cycles {
@@ -163,16 +163,18 @@ static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
     return XCMG_OK;
 }
 
-/* Counts the cycles since a quantity last fell to a new low. */
-typedef struct watch {
-    double least;
+/* Counts the cycles since a quantity last fell below `factor` times its low. */
+typedef struct {
+    double factor, least;
     int idle;
 } watch;
 
 static int observe(watch *watch, double value)
 {
-    if (value < 0.9 * watch->least)
-        *watch = (struct watch){value, 0};
+    if (value < watch->factor * watch->least) {
+        watch->least = value;
+        watch->idle = 0;
+    }
     return watch->idle++;
 }
 
@@ -195,7 +197,7 @@ static xcmg_status iterate_to_rest(xcmg_cycles *cycles, int patience)
 {
     xcmg_task *task = cycles->task;
     const xcmg_iterate *iterate = &cycles->iterate;
-    watch corrections = {INFINITY, 0}, residuals = corrections;
+    watch corrections = {0.9, INFINITY, 0}, residuals = corrections, halvings = {0.5, INFINITY, 0};
     for (bool done = false; !done;) {
         XCMG_TRY(xcmg_task_may_iterate(task));
         double correction = 0;
@@ -208,7 +210,7 @@ static xcmg_status iterate_to_rest(xcmg_cycles *cycles, int patience)
         /* Next to a very stiff body, round-off can keep the corrections above the tolerance. */
         if (xcmg_task_has_settled(task) || (idle >= 4 && correction < 1e-6 * iterate->norm))
             XCMG_TRY(try_to_finish(cycles, &residuals, &done));
-        else if (idle > patience)
+        else if (observe(&halvings, correction) > patience)
             return XCMG_FAIL(XCMG_INACCURATE, "the multigrid cycles have stalled");
     }
     return XCMG_OK;
@@ -239,6 +241,12 @@ static xcmg_status begin(xcmg_cycles *cycles)
     xcmg_iterate_refresh(iterate);
     cycles->task->counts.start_seconds += xcmg_clock() - began;
     return XCMG_OK;
+}
+
+bool xcmg_cycles_are_futile(const xcmg_cycles *cycles)
+{
+    return cycles->contact.band.count == cycles->task->qp.A->rows &&
+           (!cycles->contact.is_relaxed || cycles->coarse.wide.count > 0);
 }
 
 xcmg_status xcmg_cycles_solve(xcmg_cycles *cycles, double *x, double *multipliers)

@@ -13,29 +13,48 @@ typedef struct {
     xcmg_direct *direct;
 } multigrid;
 
+/* Sets *ready to whether the direct solver is there, and cheap enough to use unasked. */
+static xcmg_status offer_direct(multigrid *method, xcmg_task *task, bool *ready)
+{
+    const xcmg_blocks *A = task->qp.A;
+    if (!method->direct && A->entries * A->block * A->block < most_rescued_entries)
+        XCMG_TRY(xcmg_direct_create(method->pool, task, &method->direct));
+    *ready = method->direct && xcmg_direct_is_affordable(method->direct);
+    return XCMG_OK;
+}
+
 static xcmg_status set_up(xcmg_pool *pool, xcmg_task *task, void **state)
 {
     multigrid *method = NULL;
     XCMG_NEW(pool, method, 1);
     method->pool = pool;
     *state = method;
-    return task->levels->count > 1 ? xcmg_cycles_create(pool, task, &method->cycles)
-                                   : xcmg_direct_create(pool, task, &method->direct);
+    if (task->levels->count == 1)
+        return xcmg_direct_create(pool, task, &method->direct);
+    XCMG_SCRATCH(scratch);
+    bool direct = false;
+    XCMG_TRY(xcmg_cycles_create(&scratch, task, &method->cycles));
+    if (xcmg_cycles_are_futile(method->cycles))
+        XCMG_TRY(offer_direct(method, task, &direct));
+    if (direct)
+        method->cycles = NULL;
+    else
+        xcmg_pool_adopt(pool, &scratch);
+    return XCMG_OK;
 }
 
 /* The direct solver begins afresh, since stalled cycles may have carried x far along a direction of
  * no energy. Where it would cost too much, the cycles go on. */
 static xcmg_status rescue(multigrid *method, xcmg_task *task, double *x, double *multipliers)
 {
-    const xcmg_blocks *A = task->qp.A;
-    if (!method->direct && A->entries * A->block * A->block < most_rescued_entries)
-        XCMG_TRY(xcmg_direct_create(method->pool, task, &method->direct));
-    if (!method->direct || !xcmg_direct_is_affordable(method->direct)) {
+    bool direct = false;
+    XCMG_TRY(offer_direct(method, task, &direct));
+    if (!direct) {
         const xcmg_status status = xcmg_cycles_persist(method->cycles);
         return status == XCMG_INACCURATE ? XCMG_OK : status; /* the verdict will give the figures */
     }
     task->counts.fallbacks++;
-    xcmg_vector_zero(xcmg_blocks_size(A), x, task->settings.threads);
+    xcmg_vector_zero(xcmg_blocks_size(task->qp.A), x, task->settings.threads);
     xcmg_vector_zero(task->qp.B->rows, multipliers, 1);
     return xcmg_direct_solve(method->direct, x, multipliers);
 }
