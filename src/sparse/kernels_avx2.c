@@ -9,10 +9,11 @@
 
 #define XCMG_AVX2 __attribute__((target("avx2,fma")))
 #define XCMG_AVX2_KERNEL XCMG_BLOCK_KERNEL XCMG_AVX2
-#define XCMG_UNROLL _Pragma("GCC unroll 4")
+#define XCMG_UNROLL _Pragma("GCC unroll 9")
 
 enum {
-    TILE = 4
+    TILE = 4,
+PLANE = 9 /* the blocks in a row of a plane grid */
 };
 
 /* Reads the node's values and no more: the next ones may be another thread's, or not exist. Two
@@ -164,6 +165,54 @@ XCMG_AVX2_KERNEL void relax_half(int64_t block, const xcmg_blocks *matrix, xcmg_
         relax_tile(block, 1, matrix, node, stride, inverse, b, x);
 }
 
+/* x_i = sum_k block[k] from[k][i], for every second node from `place` on, upwards or downwards. */
+static XCMG_AVX2 __attribute__((noinline)) void stream_half(const __m256d *given_block, const double *const *given_from,
+                                  int64_t place, int64_t stride, int64_t nodes, double *x)
+{
+    __m256d block[PLANE];
+    const double *from[PLANE];
+    XCMG_UNROLL
+    for (int k = 0; k < PLANE; k++) {
+        block[k] = given_block[k];
+        from[k] = given_from[k];
+    }
+    for (int64_t at = 2 * place; at != 2 * (place + nodes * stride); at += 2 * stride) {
+        __m256d sum = _mm256_setzero_pd();
+        XCMG_UNROLL
+        for (int k = 0; k < PLANE; k++)
+            sum = _mm256_fmadd_pd(block[k], load_node(2, from[k] + at), sum);
+        const __m128d upper = _mm256_castpd256_pd128(sum), lower = _mm256_extractf128_pd(sum, 1);
+        _mm_storeu_pd(x + at, _mm_unpacklo_pd(upper, lower) + _mm_unpackhi_pd(upper, lower));
+    }
+}
+
+/* Relaxes a run of a plane grid as x_i = inverse b_i - sum_(j != i) inverse M_ij x_j. The nine
+ * products stay in registers, which halves the instructions for a node. That form needs an inverse
+ * without dropped pivots. Returns whether it could be used. */
+XCMG_AVX2_KERNEL bool relax_plane_run(const xcmg_blocks *matrix, xcmg_node_run run, bool forward,
+                                      const double *inverse, const double *b, double *x)
+{
+    const xcmg_row row = xcmg_blocks_row(matrix, run.first);
+    if (run.count < 2 * TILE || row.count != PLANE || inverse[0] == 0 || inverse[3] == 0)
+        return false;
+    const __m256d both = _mm256_loadu_pd(inverse);
+    __m256d block[PLANE];
+    const double *from[PLANE];
+    for (int64_t k = 0; k < PLANE; k++) {
+        const int64_t column = row.base + row.offset[k];
+        const __m256d product = _mm256_movedup_pd(both) * load_node(2, row.value + 4 * k) +
+                                _mm256_permute_pd(both, 0xF) * load_node(2, row.value + 4 * k + 2);
+        block[k] = column == run.first ? both : -product;
+        from[k] = (column == run.first ? b : x) + 2 * column;
+    }
+    for (int half = 0; half < 2; half++) {
+        const int parity = forward ? half : 1 - half;
+        const int64_t nodes = (run.count + 1 - parity) / 2;
+        stream_half(block, from, parity + (forward ? 0 : 2 * (nodes - 1)), forward ? 2 : -2, nodes, x + 2 * (int64_t)run.first);
+    }
+    return true;
+}
+
 XCMG_AVX2_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_run_list runs,
                                  bool forward, const double *b, double *x)
 {
@@ -172,9 +221,7 @@ XCMG_AVX2_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_
         const xcmg_node_run run = runs.run[index];
         const double *inverse = runs.inverse + index * block * block;
         if (run.count == 1)
-            relax_tile(block, 1, matrix, run.first, 1, inverse, b, x);
-        else
-            for (int half = 0; half < 2; half++)
+            relax_tile(block, 1, matrix, run.first, 1, inverse, b, x); else if (block != 2 || !relax_plane_run(matrix, run, forward, inverse, b, x)) for (int half = 0; half < 2; half++)
                 relax_half(block, matrix, run, forward ? half : 1 - half, forward, inverse, b, x);
     }
 }
