@@ -12,8 +12,8 @@
 #include "sparse/vector.h"
 
 enum {
-    NEWTON_STEPS = 2,  /* on each level between the coarsest and the finest */
-    PROXIMAL_STEPS = 6 /* on a singular coarsest level */
+    CAREFUL_LEVELS = 2, /* below the finest, which take two Newton steps instead of one */
+    PROXIMAL_STEPS = 6  /* on a singular coarsest level */
 };
 
 typedef struct {
@@ -178,7 +178,7 @@ xcmg_status xcmg_nested_start(xcmg_coarse *coarse, const xcmg_iterate *iterate)
         if (index == 0)
             break;
         xcmg_csr_add_transposed(&level->B, -1, nest.frozen, nest.load[index]);
-        for (int step = 0; step < NEWTON_STEPS; step++)
+        for (int step = 0; step < (index <= CAREFUL_LEVELS ? 2 : 1); step++)
             XCMG_TRY(improve(&nest, index, nest.x[index]));
     }
     for (int32_t k = 0; k < coarse->wide.count; k++)
