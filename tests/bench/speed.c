@@ -23,27 +23,26 @@ typedef struct {
     measurement by_path[3], one_thread;
 } timing;
 
-static measurement best_of(long repeats, const char *name, path path, int threads)
+/* `best` starts as zeros. */
+static void measure_again(const char *name, path path, int threads, measurement *best)
 {
-    measurement best = measure(name, path, threads);
-    for (long k = 1; k < repeats; k++) {
-        measurement next = measure(name, path, threads);
-        next.product = best.product = fmin(best.product, next.product);
-        best = next.total < best.total ? next : best;
-    }
-    return best;
+    measurement next = measure(name, path, threads);
+    if (best->total > 0)
+        next.product = best->product = fmin(best->product, next.product);
+    if (best->total == 0 || next.total < best->total)
+        *best = next;
 }
 
-static timing time_case(long repeats, const char *name)
+/* The irregular path takes longest, and sits out every second round. */
+static void time_case(long round, const char *name, timing *times)
 {
     const bool is_folder = !strchr(name, ':');
     const path first = is_folder ? PATH_CALLER : PATH_MODEL;
-    timing result = {.name = is_folder && strrchr(name, '/') ? strrchr(name, '/') + 1 : name};
-    (void)fprintf(stderr, "%s\n", name);
-    for (int kind = (int)first; kind <= PATH_IRREGULAR; kind++)
-        result.by_path[kind] = best_of(repeats, name, (path)kind, THREADS);
-    result.one_thread = best_of(repeats, name, first, 1);
-    return result;
+    times->name = is_folder && strrchr(name, '/') ? strrchr(name, '/') + 1 : name;
+    for (int kind = (int)first; kind <= (round % 2 ? PATH_CALLER : PATH_IRREGULAR); kind++)
+        measure_again(name, (path)kind, THREADS, &times->by_path[kind]);
+    if (!is_folder)
+        measure_again(name, PATH_MODEL, 1, &times->one_thread);
 }
 
 static void print_row(const timing *times, path path, double bandwidth)
@@ -82,9 +81,14 @@ static void print_table(const timing *times, int count, path path, double bandwi
 static void print_tables(long repeats, int count, char **names)
 {
     static timing times[MOST_CASES];
-    const double bandwidth = measure_bandwidth(THREADS);
-    for (int k = 0; k < count; k++)
-        times[k] = time_case(repeats, names[k]);
+    double bandwidth = 0;
+    /* Rounds over all cases, so that a slow spell of the machine does not meet every run of one. */
+    for (long round = 0; round < repeats; round++) {
+        (void)fprintf(stderr, "round %ld of %ld\n", round + 1, repeats);
+        bandwidth = fmax(bandwidth, measure_bandwidth(THREADS));
+        for (int k = 0; k < count; k++)
+            time_case(round, names[k], &times[k]);
+    }
     const measurement *last = &times[count - 1].by_path[PATH_CALLER];
     printf("<!-- units -->\n\nTwo threads moved %.0f GB/s through memory. The plain product of "
            "%s took %.1f ms, which is %.0f GB/s.\n\n<!-- end -->\n\n",
@@ -116,7 +120,9 @@ static void print_scaling(long repeats, const char *folder)
         for (int level = 1; level < series[k].levels; level++) {
             char name[64];
             (void)snprintf(name, sizeof name, "%s:%d", series[k].name, level);
-            const measurement own = best_of(repeats, name, PATH_MODEL, THREADS);
+            measurement own = {0};
+            for (long round = 0; round < repeats; round++)
+                measure_again(name, PATH_MODEL, THREADS, &own);
             time->x[level - 1] = cycles->x[level - 1] = log10(own.unknowns);
             time->y[level - 1] = 1e6 * own.total / own.unknowns;
             cycles->y[level - 1] = own.cycles;
@@ -132,11 +138,12 @@ static void print_scaling(long repeats, const char *folder)
 
 int main(int argc, char **argv)
 {
-    if (argc < 3 || argc > MOST_CASES) {
+    const long repeats = argc > 1 ? strtol(argv[1], NULL, 10) : 0;
+    if (argc < 3 || argc > MOST_CASES || repeats < 1) {
         (void)fprintf(stderr, "usage: speed REPEATS CASE... | speed REPEATS --scaling FOLDER\n");
         return 2;
     }
-    const long repeats = strtol(argv[1], NULL, 10);
+
     if (argc == 4 && strcmp(argv[2], "--scaling") == 0)
         print_scaling(repeats, argv[3]);
     else
