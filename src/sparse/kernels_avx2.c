@@ -13,7 +13,7 @@
 
 enum {
     TILE = 4,
-PLANE = 9 /* the blocks in a row of a plane grid */
+    PLANE = 9 /* the blocks in a row of a plane grid */
 };
 
 /* Reads the node's values and no more: the next ones may be another thread's, or not exist. Two
@@ -166,8 +166,10 @@ XCMG_AVX2_KERNEL void relax_half(int64_t block, const xcmg_blocks *matrix, xcmg_
 }
 
 /* x_i = sum_k block[k] from[k][i], for every second node from `place` on, upwards or downwards. */
-static XCMG_AVX2 __attribute__((noinline)) void stream_half(const __m256d *given_block, const double *const *given_from,
-                                  int64_t place, int64_t stride, int64_t nodes, double *x)
+static XCMG_AVX2 __attribute__((noinline)) void stream_half(const __m256d *given_block,
+                                                            const double *const *given_from,
+                                                            int64_t place, int64_t stride,
+                                                            int64_t nodes, double *x)
 {
     __m256d block[PLANE];
     const double *from[PLANE];
@@ -208,7 +210,8 @@ XCMG_AVX2_KERNEL bool relax_plane_run(const xcmg_blocks *matrix, xcmg_node_run r
     for (int half = 0; half < 2; half++) {
         const int parity = forward ? half : 1 - half;
         const int64_t nodes = (run.count + 1 - parity) / 2;
-        stream_half(block, from, parity + (forward ? 0 : 2 * (nodes - 1)), forward ? 2 : -2, nodes, x + 2 * (int64_t)run.first);
+        stream_half(block, from, parity + (forward ? 0 : 2 * (nodes - 1)), forward ? 2 : -2, nodes,
+                    x + 2 * (int64_t)run.first);
     }
     return true;
 }
@@ -221,7 +224,9 @@ XCMG_AVX2_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_
         const xcmg_node_run run = runs.run[index];
         const double *inverse = runs.inverse + index * block * block;
         if (run.count == 1)
-            relax_tile(block, 1, matrix, run.first, 1, inverse, b, x); else if (block != 2 || !relax_plane_run(matrix, run, forward, inverse, b, x)) for (int half = 0; half < 2; half++)
+            relax_tile(block, 1, matrix, run.first, 1, inverse, b, x);
+        else if (block != 2 || !relax_plane_run(matrix, run, forward, inverse, b, x))
+            for (int half = 0; half < 2; half++)
                 relax_half(block, matrix, run, forward ? half : 1 - half, forward, inverse, b, x);
     }
 }

@@ -55,8 +55,7 @@ static void a_nearly_incompressible_inclusion_needs_no_fallback(void **state)
     posed problem = posed_of(handle, hierarchy);
     xcmg_problem_destroy(handle);
     xcmg_hierarchy_destroy(hierarchy);
-    const trial result =
-        trial_judge(&problem, NULL, XCMG_OK, NAN, 1);
+    const trial result = trial_judge(&problem, NULL, XCMG_OK, NAN, 1);
     assert_true(trial_passed(result));
     assert_int_equal(result.fallbacks, 0);
 }

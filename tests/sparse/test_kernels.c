@@ -41,8 +41,8 @@ static void both_kernels_multiply_like_a_dense_table(void **state)
     for (int block = 1; block <= 3; block++) {
         check_product(table_of_grid(SIDE, block), block);
         const table interpolation = table_of_interpolation(SIDE, block);
-check_product(table_transpose(interpolation), block);
-check_product(interpolation, block);
+        check_product(table_transpose(interpolation), block);
+        check_product(interpolation, block);
     }
 }
 
@@ -58,9 +58,10 @@ static void tuned_sweeps_equal_plain_ones(void **state)
             {0, 1}, {SIDE + 1, SIDE - 2}, {2 * SIDE + 1, 2}, {3 * SIDE + 1, 16}};
         double *inverse = test_zeros(&pool, 4 * 9 + 1);
         for (int k = 0; k < 4; k++)
-            xcmg_invert_block(block, xcmg_blocks_find(&handle->blocks, run[k].first, run[k].first), inverse + k * block * block);
+            xcmg_invert_block(block, xcmg_blocks_find(&handle->blocks, run[k].first, run[k].first),
+                              inverse + k * block * block);
         const xcmg_run_list runs = {run, inverse, 4};
-const double *b = test_random_vector(&pool, matrix.rows, 4);
+        const double *b = test_random_vector(&pool, matrix.rows, 4);
         double *plain = test_random_vector(&pool, matrix.rows, 5);
         double *tuned = test_random_vector(&pool, matrix.rows, 5);
         xcmg_plain_kernels()->relax(&handle->blocks, runs, (xcmg_direction)(variant % 2), b, plain);
