@@ -146,13 +146,11 @@ static xcmg_status cycle(xcmg_cycles *cycles, double *correction)
         residual = iterate->residual;
         XCMG_TRY(update_coarse_levels(cycles));
     }
-    /* A stiff or loose body that the correction turns into new rows is more than the band can mend.
-     */
+    /* The band cannot mend a correction that turns a stiff or loose body into new rows. */
     if (cycles->coarse.guarded || iterate->blocked)
         xcmg_coarse_guard(&cycles->coarse, iterate->values);
     xcmg_vector_copy(task->qp.B->rows, iterate->multipliers, iterate->former, 1);
     xcmg_coarse_correct(&cycles->coarse, 0, residual, iterate->step);
-
     XCMG_TRY(solve_band(cycles, XCMG_BACKWARD));
     xcmg_smoother_sweep(cycles->smoother, XCMG_BACKWARD, task->settings.post_sweeps,
                         iterate->residual, iterate->step);
