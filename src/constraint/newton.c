@@ -159,7 +159,6 @@ xcmg_status xcmg_newton_minimise(xcmg_newton *newton, const xcmg_qp *qp, double 
 {
     newton->exact = false;
     XCMG_TRY(take_full_steps(newton, qp, shift));
-    newton->damped = !newton->exact;
     return newton->exact ? XCMG_OK : take_damped_steps(newton, qp, shift, damped_steps);
 }
 

@@ -12,7 +12,6 @@ typedef struct {
     double *x;      /* the result */
     double *values; /* Bx */
     bool exact;     /* whether the minimiser was reached */
-    bool damped;    /* whether full steps failed to get there */
 
     xcmg_penalised *system;
     int threads;

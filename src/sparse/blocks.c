@@ -27,7 +27,7 @@ void xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal)
 }
 
 /* A row with its own stencil streams it from memory, which takes a few times longer. */
-int64_t xcmg_blocks_row_work(const xcmg_blocks *matrix, int32_t row)
+static int64_t row_work(const xcmg_blocks *matrix, int32_t row)
 {
     const int32_t stencil = matrix->placement[row].stencil;
     const bool shared = row >= 2 && (matrix->placement[row - 1].stencil == stencil ||
@@ -35,21 +35,32 @@ int64_t xcmg_blocks_row_work(const xcmg_blocks *matrix, int32_t row)
     return 2 + (int64_t)matrix->stencil[stencil].count * (shared ? 1 : 3);
 }
 
-void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start)
+static int64_t work_at(const xcmg_blocks *matrix, xcmg_row_sample sample, int32_t place)
+{
+    const int32_t row = sample.order ? sample.order[place] : place;
+    return sample.skipped && sample.skipped[row] ? 0 : row_work(matrix, row);
+}
+
+void xcmg_blocks_slice(const xcmg_blocks *matrix, xcmg_row_sample sample, int parts, int32_t *start)
 {
     /* A sample is enough. The stride is odd so that it meets both kinds of alternating rows. */
-    const int32_t stride = matrix->rows / (128 * parts) * 2 + 1;
+    const int32_t stride = matrix->rows / (2 * sample.per_part * parts) * 2 + 1;
     int64_t total = 0;
-    for (int32_t i = 0; parts > 1 && i < matrix->rows; i += stride)
-        total += xcmg_blocks_row_work(matrix, i);
+    for (int32_t place = 0; parts > 1 && place < matrix->rows; place += stride)
+        total += work_at(matrix, sample, place);
     int64_t done = 0;
-    int32_t row = 0;
+    int32_t place = 0;
     for (int part = 0; part < parts; part++) {
-        for (; row < matrix->rows && done < total * part / parts; row += stride)
-            done += xcmg_blocks_row_work(matrix, row);
-        start[part] = row < matrix->rows ? row : matrix->rows;
+        for (; place < matrix->rows && done < total * part / parts; place += stride)
+            done += work_at(matrix, sample, place);
+        start[part] = place < matrix->rows ? place : matrix->rows;
     }
     start[parts] = matrix->rows;
+}
+
+void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start)
+{
+    xcmg_blocks_slice(matrix, (xcmg_row_sample){.per_part = 64}, parts, start);
 }
 
 int xcmg_blocks_threads(const xcmg_blocks *matrix, int threads)

@@ -35,27 +35,6 @@ static xcmg_status order_breadth_first(xcmg_pool *pool, xcmg_schedule *schedule)
     return XCMG_OK;
 }
 
-static int64_t work_at(const xcmg_schedule *schedule, int32_t place)
-{
-    const int32_t node = xcmg_schedule_node(schedule, place);
-    return xcmg_schedule_sweeps(schedule, node) ? xcmg_blocks_row_work(schedule->matrix, node) : 0;
-}
-
-static void cut_slices(xcmg_schedule *schedule)
-{
-    const int32_t nodes = schedule->matrix->rows, stride = nodes / (2048 * schedule->parts) * 2 + 1;
-    int64_t total = 0, done = 0;
-    for (int32_t place = 0; place < nodes; place += stride)
-        total += work_at(schedule, place);
-    int32_t place = 0;
-    for (int part = 0; part < schedule->parts; part++) {
-        for (; place < nodes && done < total * part / schedule->parts; place += stride)
-            done += work_at(schedule, place);
-        schedule->start[part] = place < nodes ? place : nodes;
-    }
-    schedule->start[schedule->parts] = nodes;
-}
-
 static void delay(xcmg_schedule *schedule, int32_t node, int32_t neighbour)
 {
     uint8_t *stage = schedule->stage;
@@ -98,7 +77,8 @@ xcmg_status xcmg_schedule_create(xcmg_pool *pool, const xcmg_blocks *matrix, con
     XCMG_NEW(pool, schedule->stage, matrix->rows);
     if (may_reorder && is_scattered(matrix))
         XCMG_TRY(order_breadth_first(pool, schedule));
-    cut_slices(schedule);
+    xcmg_blocks_slice(matrix, (xcmg_row_sample){schedule->order, skipped, 1024}, schedule->parts,
+                      schedule->start);
     for (int part = 0; schedule->parts > 1 && part < schedule->parts; part++)
         assign_stages(schedule, schedule->start[part], schedule->start[part + 1]);
     return XCMG_OK;

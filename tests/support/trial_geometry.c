@@ -2,15 +2,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/error.h"
 #include "support/random.h"
 #include "support/trials.h"
-
-#define TRY(call)                                                                                  \
-    do {                                                                                           \
-        const xcmg_status tried = (call);                                                          \
-        if (tried != XCMG_OK)                                                                      \
-            return tried;                                                                          \
-    } while (0)
 
 typedef struct {
     int dimension;
@@ -54,14 +48,15 @@ static shape random_shape(uint64_t *seed, int dimension)
 static xcmg_status add_rim(xcmg_model *model, shape *body, uint64_t *seed, int64_t *rim)
 {
     const double young = pow(10, random_real(seed, -1, 3));
-    TRY(xcmg_model_add_body(model, NULL, young, random_real(seed, 0, 0.45), inside, body, NULL));
+    XCMG_TRY(
+        xcmg_model_add_body(model, NULL, young, random_real(seed, 0, 0.45), inside, body, NULL));
     return xcmg_model_add_surface(model, 0, XCMG_SIDE_EMBEDDED, NULL, NULL, rim);
 }
 
 static xcmg_status clamp(xcmg_model *model, int64_t body, int side)
 {
     int64_t surface = 0;
-    TRY(xcmg_model_add_surface(model, body, (xcmg_side)side, NULL, NULL, &surface));
+    XCMG_TRY(xcmg_model_add_surface(model, body, (xcmg_side)side, NULL, NULL, &surface));
     return xcmg_model_add_support(model, surface, XCMG_COMPONENT_ALL, NULL, NULL, NULL);
 }
 
@@ -74,8 +69,8 @@ static xcmg_status build_pressed(xcmg_model *model, shape *body, uint64_t *seed)
     body->radius *= 1.4;
     point[up] = body->centre[up] - body->radius * body->stretch[up] * random_real(seed, 0.85, 1);
     normal[up] = 1;
-    TRY(add_rim(model, body, seed, &rim));
-    TRY(clamp(model, 0, 2 * up + 1));
+    XCMG_TRY(add_rim(model, body, seed, &rim));
+    XCMG_TRY(clamp(model, 0, 2 * up + 1));
     return xcmg_model_add_plane(model, rim, point, normal, NULL);
 }
 
@@ -84,7 +79,7 @@ static xcmg_status build_groove(xcmg_model *model, shape *body, uint64_t *seed)
 {
     double weight[3] = {0};
     int64_t rim = 0;
-    TRY(add_rim(model, body, seed, &rim));
+    XCMG_TRY(add_rim(model, body, seed, &rim));
     for (int plane = 0; plane < 2 * body->dimension; plane++) {
         const int axis = plane / 2;
         const double sign = plane % 2 ? -1 : 1, reach = body->radius * body->stretch[axis];
@@ -93,7 +88,7 @@ static xcmg_status build_groove(xcmg_model *model, shape *body, uint64_t *seed)
         normal[axis] = sign;
         weight[axis] = -random_real(seed, 0.01, 0.1);
         if (plane % 2 == 0 || random_below(seed, 2))
-            TRY(xcmg_model_add_plane(model, rim, point, normal, NULL));
+            XCMG_TRY(xcmg_model_add_plane(model, rim, point, normal, NULL));
     }
     return xcmg_model_add_body_force(model, 0, weight, NULL, NULL);
 }
@@ -102,11 +97,11 @@ static xcmg_status build_inclusion(xcmg_model *model, shape *body, uint64_t *see
 {
     const int up = body->dimension - 1;
     int64_t rim = 0, top = 0;
-    TRY(add_rim(model, body, seed, &rim));
-    TRY(xcmg_model_add_body(model, NULL, 10, 0.3, outside, body, NULL));
-    TRY(clamp(model, 1, 2 * up));
-    TRY(xcmg_model_add_surface(model, 1, (xcmg_side)(2 * up + 1), NULL, NULL, &top));
-    TRY(xcmg_model_add_pressure(model, top, random_real(seed, -0.2, 0.5), NULL, NULL));
+    XCMG_TRY(add_rim(model, body, seed, &rim));
+    XCMG_TRY(xcmg_model_add_body(model, NULL, 10, 0.3, outside, body, NULL));
+    XCMG_TRY(clamp(model, 1, 2 * up));
+    XCMG_TRY(xcmg_model_add_surface(model, 1, (xcmg_side)(2 * up + 1), NULL, NULL, &top));
+    XCMG_TRY(xcmg_model_add_pressure(model, top, random_real(seed, -0.2, 0.5), NULL, NULL));
     const double gap = random_below(seed, 2) ? 0 : random_real(seed, -0.005, 0.005);
     return xcmg_model_add_contact(model, rim, 1, gap, NULL, NULL, NULL);
 }
@@ -121,7 +116,7 @@ static xcmg_status assemble(uint64_t *seed, xcmg_problem **problem, xcmg_hierarc
     for (int k = 0; k < 3; k++)
         cells[k] = dimension == 2 ? 24 + random_below(seed, 60) : 9 + random_below(seed, 6);
     xcmg_model *model = NULL;
-    TRY(xcmg_model_create(dimension, cells, (double[]){0, 0, 0}, (double[]){1, 1, 1}, &model));
+    XCMG_TRY(xcmg_model_create(dimension, cells, (double[]){0, 0, 0}, (double[]){1, 1, 1}, &model));
     xcmg_status status = builders[random_below(seed, 3)](model, &body, seed);
     if (status == XCMG_OK)
         status = xcmg_model_assemble(model, problem, hierarchy);

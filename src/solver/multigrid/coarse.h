@@ -8,9 +8,7 @@
 
 #include "constraint/penalised.h"
 #include "constraint/relaxation.h"
-
 #include "solver/method.h"
-
 #include "solver/multigrid/coarsest.h"
 #include "sparse/smoother.h"
 
@@ -26,8 +24,8 @@ typedef struct {
     xcmg_smoother *smoother;
     xcmg_band band;
     xcmg_band_graph graph;
-    xcmg_relaxation *relaxation; /* if the band is too wide to factorise */
-    xcmg_penalised *system;      /* if not */
+    xcmg_relaxation *relaxation; /* if the band is relaxed */
+    xcmg_penalised *system;      /* if it is factorised */
     double *band_work;
 } xcmg_coarse_level;
 
