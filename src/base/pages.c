@@ -9,38 +9,50 @@
 
 static const size_t huge = (size_t)2 << 20U;
 
-/* Arrays that all began on a huge page would compete for the same cache sets. */
+/* An array begins a little before its first huge page. Then writing its header clears no huge page
+ * on one thread, and arrays begin at different offsets and do not compete for the same cache sets.
+ */
 static const size_t stagger_step = 1088, staggers = 61;
 
-/* A last huge page is worth having if the array fills most of it. */
-static size_t mapped_length(size_t bytes)
+static size_t round_up(size_t value, size_t unit)
 {
-    const size_t length = bytes + stagger_step * staggers;
-    const size_t unit = length % huge >= huge / 4 * 3 ? huge : (size_t)sysconf(_SC_PAGESIZE);
-    return (length + unit - 1) / unit * unit;
+    return (value + unit - 1) / unit * unit;
+}
+
+/* The length from the first huge page on. A last one is worth having if the array fills most of it.
+ */
+static size_t body_length(size_t bytes)
+{
+    return round_up(bytes, bytes % huge >= huge / 4 * 3 ? huge : (size_t)sysconf(_SC_PAGESIZE));
+}
+
+static size_t lead_length(void)
+{
+    return round_up(stagger_step * staggers, (size_t)sysconf(_SC_PAGESIZE));
 }
 
 void *xcmg_pages_map(size_t bytes)
 {
     if (bytes < huge / 4 * 3)
         return NULL;
-    const size_t length = mapped_length(bytes);
+    const size_t lead = lead_length(), length = lead + body_length(bytes);
     char *region =
         mmap(NULL, length + huge, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (region == MAP_FAILED)
         return NULL;
-    const size_t skipped = (huge - (uintptr_t)region % huge) % huge;
-    char *first = region + skipped;
+    const size_t skipped = (huge - ((uintptr_t)region + lead) % huge) % huge;
+    char *first = region + skipped, *body = first + lead;
     if (skipped > 0)
         (void)munmap(region, skipped);
     (void)munmap(first + length, huge - skipped);
     (void)madvise(first, length, MADV_HUGEPAGE);
-    return first + (uintptr_t)first / huge % staggers * stagger_step;
+    return body - (1 + (uintptr_t)body / huge % staggers) * stagger_step;
 }
 
 void xcmg_pages_unmap(void *memory, size_t bytes)
 {
-    (void)munmap((char *)memory - (uintptr_t)memory % huge, mapped_length(bytes));
+    char *body = (char *)memory + (huge - (uintptr_t)memory % huge);
+    (void)munmap(body - lead_length(), lead_length() + body_length(bytes));
 }
 
 #else

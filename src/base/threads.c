@@ -1,13 +1,23 @@
 #include "base/threads.h"
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdio.h>
+
+static bool inside_parallel_region(void)
+{
+#ifdef _OPENMP
+    return omp_in_parallel();
+#else
+    return false;
+#endif
+}
 
 int xcmg_threads(int64_t requested)
 {
 #ifdef _OPENMP
     if (requested == 0)
-        requested = omp_in_parallel() ? 1 : omp_get_max_threads();
+        requested = inside_parallel_region() ? 1 : omp_get_max_threads();
 #endif
     if (requested < 1)
         return 1;
@@ -20,33 +30,78 @@ int xcmg_threads_for(int threads, int64_t work)
     return worthwhile < threads ? (int)worthwhile : threads;
 }
 
-xcmg_status xcmg_run_parts(int parts, xcmg_status (*job)(void *context, int part), void *context)
+int xcmg_uneven_parts(int threads)
+{
+    if (threads == 1)
+        return 1;
+    return threads < XCMG_MAX_THREADS / 4 ? 4 * threads : XCMG_MAX_THREADS;
+}
+
+xcmg_status xcmg_run_parts(int parts, xcmg_job job, void *context)
 {
     return xcmg_share_parts(parts, parts, job, context);
 }
 
-xcmg_status xcmg_share_parts(int parts, int threads, xcmg_status (*job)(void *context, int part),
-                             void *context)
+typedef struct {
+    xcmg_job job;
+    void *context;
+    int parts;
+    xcmg_status status[XCMG_MAX_THREADS];
+    char message[XCMG_MAX_THREADS][XCMG_MESSAGE_SIZE];
+} batch;
+
+/* Whether this thread is running a part for a team of ours. A host's team gets no work from us. */
+static _Thread_local bool in_own_team;
+
+static void run_part(batch *all, int part, bool own_team)
 {
-    const int team = parts < threads ? parts : threads;
-    if (team ==
-        1) { /* inside even a region of one thread, the job's own loops would start new ones */
+    const bool before = in_own_team;
+    in_own_team = own_team;
+    all->status[part] = all->job(all->context, part);
+    in_own_team = before;
+    if (all->status[part] != XCMG_OK)
+        (void)snprintf(all->message[part], XCMG_MESSAGE_SIZE, "%s", xcmg_last_error());
+}
+
+static void run_on_new_team(batch *all, int threads)
+{
+    const bool own_team = !inside_parallel_region();
+    atomic_int next = threads;
+    XCMG_PARALLEL_FOR(threads)
+    for (int first = 0; first < threads; first++)
+        for (int part = first; part < all->parts; part = atomic_fetch_add(&next, 1))
+            run_part(all, part, own_team);
+}
+
+/* Threads that have run out of parts of their own pick these up. */
+static void offer_to_team(batch *all)
+{
+    for (int part = 1; part < all->parts; part++) {
+        XCMG_OPENMP(task)
+        run_part(all, part, true);
+    }
+    run_part(all, 0, true);
+    XCMG_OPENMP(taskwait)
+}
+
+xcmg_status xcmg_share_parts(int parts, int threads, xcmg_job job, void *context)
+{
+    /* Inside even a region of one thread, the job's own loops would start new ones. */
+    if (parts == 1 || threads == 1) {
         for (int part = 0; part < parts; part++)
             XCMG_TRY(job(context, part));
         return XCMG_OK;
     }
-    xcmg_status status[XCMG_MAX_THREADS] = {XCMG_OK};
-    char message[XCMG_MAX_THREADS][XCMG_MESSAGE_SIZE];
-    atomic_int next = team;
-    XCMG_PARALLEL_FOR(team)
-    for (int first = 0; first < team; first++)
-        for (int part = first; part < parts; part = atomic_fetch_add(&next, 1)) {
-            status[part] = job(context, part);
-            if (status[part] != XCMG_OK)
-                (void)snprintf(message[part], XCMG_MESSAGE_SIZE, "%s", xcmg_last_error());
-        }
+    batch all;
+    all.job = job;
+    all.context = context;
+    all.parts = parts;
+    if (in_own_team)
+        offer_to_team(&all);
+    else
+        run_on_new_team(&all, threads);
     for (int part = 0; part < parts; part++)
-        if (status[part] != XCMG_OK)
-            return XCMG_FAIL(status[part], "%s", message[part]);
+        if (all.status[part] != XCMG_OK)
+            return XCMG_FAIL(all.status[part], "%s", all.message[part]);
     return XCMG_OK;
 }

@@ -11,15 +11,18 @@ enum {
     XCMG_MAX_THREADS = 64
 };
 
-/* Runs the `for` loop that follows on `threads` threads, or on one inside another parallel loop. */
 #ifdef _OPENMP
 #include <omp.h>
 #define XCMG_PRAGMA(text) _Pragma(#text)
-#define XCMG_PARALLEL_FOR(threads)                                                                 \
-    XCMG_PRAGMA(omp parallel for schedule(static) num_threads(threads) if ((threads) > 1 && !omp_in_parallel()))
+#define XCMG_OPENMP(...) XCMG_PRAGMA(omp __VA_ARGS__)
 #else
-#define XCMG_PARALLEL_FOR(threads) (void)(threads);
+#define XCMG_OPENMP(...)
 #endif
+
+/* Runs the `for` loop that follows on `threads` threads, or on one inside another parallel loop. */
+#define XCMG_PARALLEL_FOR(threads)                                                                 \
+    (void)(threads);                                                                               \
+    XCMG_OPENMP(parallel for schedule(static) num_threads(threads) if ((threads) > 1 && !omp_in_parallel()))
 
 /* The count to use when the caller asked for `requested`. 0 means the host's OpenMP setting, or
  * one thread inside a parallel region of the host. */
@@ -34,13 +37,18 @@ static inline int32_t xcmg_part_start(int32_t count, int part, int parts)
     return (int32_t)((int64_t)count * part / parts);
 }
 
+/* Into how many parts to cut work whose cost is hard to foresee, so that all threads stay busy. */
+int xcmg_uneven_parts(int threads);
+
+typedef xcmg_status (*xcmg_job)(void *context, int part);
+
 /* Runs job(context, part) for each part at once, for work that can fail. Returns the failure of the
  * lowest part, with its message moved to the calling thread. */
-xcmg_status xcmg_run_parts(int parts, xcmg_status (*job)(void *context, int part), void *context);
+xcmg_status xcmg_run_parts(int parts, xcmg_job job, void *context);
 
 /* The same for up to XCMG_MAX_THREADS parts of unequal size, which `threads` threads take in turn.
- * The result of a part must not depend on the thread that runs it. */
-xcmg_status xcmg_share_parts(int parts, int threads, xcmg_status (*job)(void *context, int part),
-                             void *context);
+ * The calling thread runs part 0, and no other part may depend on the thread that runs it. A job
+ * may itself call these two functions: the idle threads of the team then help it. */
+xcmg_status xcmg_share_parts(int parts, int threads, xcmg_job job, void *context);
 
 #endif

@@ -174,10 +174,10 @@ xcmg_status xcmg_band_extract_matrix(xcmg_pool *pool, xcmg_band *band, int threa
 {
     const int32_t nodes = band->count + band->extra_count;
     const xcmg_blocks_shape shape = {band->rows.block, nodes, nodes,
-                                     xcmg_blocks_threads(&band->rows, threads), NULL};
+                                     xcmg_blocks_threads(&band->rows, threads), false};
     XCMG_TRY(xcmg_blocks_build(pool, shape, add_rows, band, &band->A));
     XCMG_NEW(pool, band->diagonal, xcmg_blocks_size(&band->A));
-    xcmg_qp_diagonal(&band->A, band->diagonal);
+    xcmg_qp_diagonal(&band->A, band->diagonal, 1);
     return XCMG_OK;
 }
 

@@ -57,7 +57,7 @@ xcmg_status xcmg_penalty_matrix_create(xcmg_pool *pool, const xcmg_blocks *A, co
     XCMG_NEW(pool, matrix->place, (int64_t)A->rows * matrix->threads);
     XCMG_NEW(pool, matrix->stale, A->rows);
     XCMG_NEW(pool, matrix->is_stale, A->rows);
-    const xcmg_blocks_shape shape = {A->block, A->rows, A->rows, matrix->threads, NULL};
+    const xcmg_blocks_shape shape = {A->block, A->rows, A->rows, matrix->threads, false};
     return xcmg_blocks_build(pool, shape, add_pattern_rows, matrix, &matrix->H);
 }
 

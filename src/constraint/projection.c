@@ -96,7 +96,7 @@ static xcmg_status pose_dual(xcmg_pool *pool, xcmg_projection *own)
 {
     const int32_t m = own->band->B.rows;
     const xcmg_blocks_shape shape = {1, m, m, xcmg_threads_for(own->threads, own->band->B.start[m]),
-                                     NULL};
+                                     false};
     XCMG_TRY(xcmg_blocks_build(pool, shape, add_gram_rows, own, &own->gram));
     XCMG_TRY(xcmg_csr_create(pool, m, m, m, &own->identity));
     for (int32_t i = 0; i < m; i++) {
@@ -108,7 +108,7 @@ static xcmg_status pose_dual(xcmg_pool *pool, xcmg_projection *own)
                                 &own->weight, &own->slack, &own->y,     &own->net};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         XCMG_NEW(pool, *vectors[k], m);
-    xcmg_qp_diagonal(&own->gram, own->diagonal);
+    xcmg_qp_diagonal(&own->gram, own->diagonal, 1);
     xcmg_qp_weights(&own->identity, own->diagonal, own->weight);
     own->dual = (xcmg_qp){&own->gram, own->load,     &own->identity, own->lower,
                           own->upper, own->diagonal, own->weight};

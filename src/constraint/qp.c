@@ -4,18 +4,18 @@
 
 #include "base/threads.h"
 
-void xcmg_qp_diagonal(const xcmg_blocks *A, double *diagonal)
+void xcmg_qp_diagonal(const xcmg_blocks *A, double *diagonal, int threads)
 {
-    const int32_t n = xcmg_blocks_size(A);
-    xcmg_blocks_diagonal(A, diagonal);
-    int32_t positive = 0;
-    for (int32_t i = 0; i < n; i++)
-        positive += diagonal[i] > 0;
-    if (positive == n)
+    if (xcmg_blocks_diagonal(A, diagonal, threads))
         return;
+    const int32_t n = xcmg_blocks_size(A);
+    int32_t positive = 0;
     double logarithms = 0;
     for (int32_t i = 0; i < n; i++)
-        logarithms += diagonal[i] > 0 ? log(diagonal[i]) : 0;
+        if (diagonal[i] > 0) {
+            positive++;
+            logarithms += log(diagonal[i]);
+        }
     const double typical = positive ? exp(logarithms / positive) : 1;
     for (int32_t i = 0; i < n; i++)
         if (!(diagonal[i] > 0))

@@ -22,7 +22,7 @@ static inline double xcmg_excess(double value, double lower, double upper)
 }
 
 /* A's diagonal, with the geometric mean of the positive entries in place of all others. */
-void xcmg_qp_diagonal(const xcmg_blocks *A, double *diagonal);
+void xcmg_qp_diagonal(const xcmg_blocks *A, double *diagonal, int threads);
 
 /* The rows' weights. They rest on the harmonic mean of the diagonal, because between a stiff and a
  * soft body it is the soft one that yields. An empty row has weight 0. */

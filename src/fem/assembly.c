@@ -15,46 +15,65 @@ void xcmg_assembly_drop(xcmg_assembly *assembly)
         xcmg_pool_release(&assembly->pool);
 }
 
-static xcmg_status settle_rigid_motions(xcmg_assembly *assembly, const xcmg_loads *loads,
-                                        int64_t *free_modes)
+/* The steps run in pairs. The first of each is mostly serial, and the second keeps the other
+ * threads busy meanwhile. Only the first calls back, since it stays on the calling thread. */
+typedef struct {
+    const xcmg_model *model;
+    int threads;
+    xcmg_assembly *assembly;
+    xcmg_loads loads;
+    xcmg_matrix *A;
+    int64_t free_modes;
+    xcmg_problem **problem;
+    xcmg_hierarchy **hierarchy; /* or NULL */
+} work;
+
+static xcmg_status build_rows(work *job)
 {
+    xcmg_assembly *assembly = job->assembly;
+    XCMG_TRY(xcmg_constraints_build(&assembly->pool, job->model, &assembly->geometry,
+                                    job->loads.fixed, job->threads, &assembly->constraints));
     XCMG_SCRATCH(scratch);
     xcmg_motions motions;
-    XCMG_TRY(xcmg_motions_build(&scratch, &assembly->geometry, loads->fixed, &assembly->constraints,
-                                &motions));
+    XCMG_TRY(xcmg_motions_build(&scratch, &assembly->geometry, job->loads.fixed,
+                                &assembly->constraints, &motions));
     XCMG_TRY(xcmg_motions_release(&motions));
-    return xcmg_motions_balance(&motions, loads->force, free_modes);
+    return xcmg_motions_balance(&motions, job->loads.force, &job->free_modes);
 }
 
-static xcmg_status build_problem(const xcmg_model *model, int threads, xcmg_assembly *assembly,
-                                 int64_t *free_modes, xcmg_problem **problem)
+static xcmg_status build_rows_and_stiffness(void *context, int part)
+{
+    work *job = context;
+    if (part == 0)
+        return build_rows(job);
+    return xcmg_stiffness_build(&job->assembly->geometry, job->model->values.ghost_penalty,
+                                job->threads, &job->loads, &job->A);
+}
+
+static xcmg_status build_problem_and_hierarchy(void *context, int part)
+{
+    work *job = context;
+    const xcmg_geometry *geometry = &job->assembly->geometry;
+    if (part == 0) {
+        xcmg_loads_finish(geometry, &job->loads);
+        XCMG_TRY(xcmg_problem_create(job->A, job->loads.force, job->problem));
+        return xcmg_constraints_impose(&job->assembly->constraints, geometry, &job->loads,
+                                       *job->problem);
+    }
+    XCMG_TRY(xcmg_hierarchy_create(job->hierarchy));
+    return xcmg_transfer_build(geometry, &job->loads, job->threads, *job->hierarchy);
+}
+
+static xcmg_status build_all(work *job)
 {
     XCMG_SCRATCH(scratch);
-    const xcmg_geometry *geometry = &assembly->geometry;
-    xcmg_loads loads;
-    XCMG_TRY(xcmg_loads_build(&scratch, model, geometry, &loads));
-    XCMG_TRY(xcmg_constraints_build(&assembly->pool, model, geometry, loads.fixed, threads,
-                                    &assembly->constraints));
-    XCMG_TRY(settle_rigid_motions(assembly, &loads, free_modes));
-    xcmg_matrix *A;
-    XCMG_TRY(xcmg_stiffness_build(geometry, model->values.ghost_penalty, threads, &loads, &A));
-    const xcmg_status status = xcmg_problem_create(A, loads.force, problem);
-    xcmg_matrix_destroy(A);
-    XCMG_TRY(status);
-    return xcmg_constraints_impose(&assembly->constraints, geometry, &loads, *problem);
-}
-
-static xcmg_status build_all(const xcmg_model *model, xcmg_assembly *assembly, int64_t *free_modes,
-                             xcmg_problem **problem, xcmg_hierarchy **hierarchy)
-{
-    const int threads = xcmg_threads(model->values.threads);
-    XCMG_TRY(xcmg_geometry_build(&assembly->pool, model, threads, &assembly->geometry));
-    XCMG_TRY(xcmg_geometry_check(&assembly->geometry));
-    XCMG_TRY(build_problem(model, threads, assembly, free_modes, problem));
-    if (!hierarchy)
-        return XCMG_OK;
-    XCMG_TRY(xcmg_hierarchy_create(hierarchy));
-    return xcmg_transfer_build(&assembly->geometry, threads, *hierarchy);
+    xcmg_geometry *geometry = &job->assembly->geometry;
+    XCMG_TRY(xcmg_geometry_build(&job->assembly->pool, job->model, job->threads, geometry));
+    XCMG_TRY(xcmg_geometry_check(geometry));
+    XCMG_TRY(xcmg_loads_build(&scratch, job->model, geometry, &job->loads));
+    const int threads = xcmg_threads_for(job->threads, (int64_t)geometry->nodes * 10);
+    XCMG_TRY(xcmg_share_parts(2, threads, build_rows_and_stiffness, job));
+    return xcmg_share_parts(job->hierarchy ? 2 : 1, threads, build_problem_and_hierarchy, job);
 }
 
 static void keep_assembly(xcmg_model *model, xcmg_assembly *assembly, int64_t free_modes)
@@ -78,13 +97,18 @@ static xcmg_status assemble(xcmg_model *model, xcmg_problem **problem, xcmg_hier
     xcmg_assembly *assembly;
     XCMG_NEW(&pool, assembly, 1);
     assembly->pool = pool;
-    int64_t free_modes = 0;
-    const xcmg_status status = build_all(model, assembly, &free_modes, problem, hierarchy);
+    work job = {.model = model,
+                .threads = xcmg_threads(model->values.threads),
+                .assembly = assembly,
+                .problem = problem,
+                .hierarchy = hierarchy};
+    const xcmg_status status = build_all(&job);
+    xcmg_matrix_destroy(job.A);
     if (status != XCMG_OK) {
         xcmg_assembly_drop(assembly);
         return status;
     }
-    keep_assembly(model, assembly, free_modes);
+    keep_assembly(model, assembly, job.free_modes);
     model->values.assemble_seconds = xcmg_clock() - start;
     return XCMG_OK;
 }

@@ -103,7 +103,7 @@ xcmg_status xcmg_constraints_impose(const xcmg_constraints *constraints,
     XCMG_NEW(&scratch, input.lower, constraints->rows);
     XCMG_NEW(&scratch, input.upper, constraints->rows);
     const xcmg_blocks_shape shape = {1, constraints->rows,
-                                     geometry->grid.dimension * geometry->nodes, 1, NULL};
+                                     geometry->grid.dimension * geometry->nodes, 1, false};
     xcmg_blocks blocks;
     xcmg_matrix *B;
     XCMG_TRY(xcmg_blocks_build(&pool, shape, add_rows, &input, &blocks));

@@ -1,5 +1,7 @@
 #include "fem/loads.h"
 
+#include <string.h>
+
 #include "fem/surface.h"
 
 static void add_force(const xcmg_grid *grid, int32_t node, double factor, const double *vector,
@@ -88,8 +90,10 @@ static xcmg_status fix_node(xcmg_pool *pool, const xcmg_geometry *geometry, int3
     for (int axis = 0; axis < grid->dimension; axis++) {
         if (!xcmg_bit(support->components, axis))
             continue;
-        if (value[axis] != 0 && !loads->prescribed)
+        if (value[axis] != 0 && !loads->prescribed) {
             XCMG_NEW(pool, loads->prescribed, grid->dimension * geometry->nodes);
+            XCMG_NEW(pool, loads->lifting, grid->dimension * geometry->nodes);
+        }
         if (loads->prescribed)
             loads->prescribed[grid->dimension * node + axis] = value[axis];
     }
@@ -142,4 +146,26 @@ xcmg_status xcmg_loads_build(xcmg_pool *pool, const xcmg_model *model,
         }
     }
     return XCMG_OK;
+}
+
+int32_t xcmg_loads_next_fixed(const xcmg_loads *loads, int32_t node, int32_t end)
+{
+    static const uint8_t none[32] = {0};
+    while (end - node >= (int32_t)sizeof none &&
+           memcmp(loads->fixed + node, none, sizeof none) == 0)
+        node += (int32_t)sizeof none;
+    while (node < end && !loads->fixed[node])
+        node++;
+    return node;
+}
+
+void xcmg_loads_finish(const xcmg_geometry *geometry, const xcmg_loads *loads)
+{
+    const int32_t dimension = geometry->grid.dimension, nodes = geometry->nodes;
+    for (int32_t node = 0; (node = xcmg_loads_next_fixed(loads, node, nodes)) < nodes; node++)
+        for (int p = 0; p < dimension; p++)
+            if (xcmg_bit(loads->fixed[node], p))
+                loads->force[dimension * node + p] = 0;
+    for (int32_t j = 0; loads->lifting && j < dimension * nodes; j++)
+        loads->force[j] += loads->lifting[j];
 }

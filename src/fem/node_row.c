@@ -126,7 +126,7 @@ static bool eliminate(const xcmg_row_maker *maker, int32_t row, int32_t column, 
             const bool free_row = !xcmg_bit(loads->fixed[row], p);
             const bool free_column = !xcmg_bit(loads->fixed[column], q);
             if (free_row && !free_column && loads->prescribed)
-                loads->force[dimension * row + p] -=
+                loads->lifting[dimension * row + p] -=
                     *entry * loads->prescribed[dimension * column + q];
             if (!free_row && row == column && p == q)
                 *entry = maker->diagonal[p];

@@ -20,7 +20,7 @@ typedef struct {
 
 void xcmg_row_take_material(xcmg_row_maker *maker, const xcmg_body *body, double ghost_penalty);
 
-/* Adds the row to the builder, and takes its fixed columns' part from the node's force. */
+/* Adds the row to the builder, and takes its fixed columns' part from the node's lifting. */
 xcmg_status xcmg_row_add(const xcmg_row_maker *maker, xcmg_index node, int32_t number,
                          bool near_cut);
 

@@ -28,8 +28,7 @@ static void set_fixed_forces(const xcmg_row_maker *maker, int32_t node)
     for (int p = 0; p < maker->grid->dimension; p++) {
         const int32_t unknown = maker->grid->dimension * node + p;
         if (xcmg_bit(loads->fixed[node], p))
-            loads->force[unknown] =
-                loads->prescribed ? maker->diagonal[p] * loads->prescribed[unknown] : 0;
+            loads->lifting[unknown] = maker->diagonal[p] * loads->prescribed[unknown];
     }
 }
 
@@ -115,7 +114,8 @@ static xcmg_status add_run(const xcmg_row_maker *maker, const xcmg_run *run)
         while (x < run->end && maker->mark[x] == REPEATS)
             x++;
         xcmg_builder_repeat(maker->builder, x - first - 1, 1, 1);
-        for (int32_t k = first; maker->loads->fixed[origin + first] && k < x; k++)
+        for (int32_t k = first;
+             maker->loads->lifting && maker->loads->fixed[origin + first] && k < x; k++)
             set_fixed_forces(maker, origin + k);
     }
     return XCMG_OK;
@@ -148,7 +148,7 @@ xcmg_status xcmg_stiffness_build(const xcmg_geometry *geometry, double ghost_pen
     system_input input = {geometry, loads, ghost_penalty};
     const xcmg_blocks_shape shape = {geometry->grid.dimension, geometry->nodes, geometry->nodes,
                                      xcmg_threads_for(threads, (int64_t)geometry->nodes * 10),
-                                     NULL};
+                                     true};
     XCMG_SCRATCH(pool);
     xcmg_blocks blocks;
     XCMG_TRY(xcmg_blocks_build(&pool, shape, add_rows, &input, &blocks));

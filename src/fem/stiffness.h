@@ -4,7 +4,7 @@
 
 #include "fem/loads.h"
 
-/* Also turns loads->force into the right-hand side b. */
+/* Also fills in loads->lifting, and leaves loads->force alone. */
 xcmg_status xcmg_stiffness_build(const xcmg_geometry *geometry, double ghost_penalty, int threads,
                                  const xcmg_loads *loads, xcmg_matrix **A);
 

@@ -20,7 +20,16 @@ typedef struct {
 
 typedef struct {
     const level *fine, *coarse;
+    const xcmg_loads *loads; /* if the fine level is the finest, or else NULL */
 } level_pair;
+
+/* The rows of one island. */
+typedef struct {
+    level_pair levels;
+    const xcmg_runs *parents;
+    int32_t first_node, first_parent;
+    xcmg_builder *builder;
+} island_rows;
 
 /* Only the axes with the smallest spacing are coarsened, since the smoother fails along others. */
 static void coarsen_grid(const xcmg_grid *fine, level *coarse)
@@ -58,9 +67,14 @@ static xcmg_status coarsen(xcmg_pool *pool, const level *fine, level *coarse)
     return XCMG_OK;
 }
 
-static xcmg_status add_row(const level *coarse, const xcmg_runs *parents, int32_t first_parent,
-                           xcmg_index node, xcmg_builder *builder)
+static int fixed_at(const island_rows *rows, int32_t node)
 {
+    return rows->levels.loads ? rows->levels.loads->fixed[node] : 0;
+}
+
+static xcmg_status add_row(const island_rows *rows, xcmg_index node, int fixed)
+{
+    const level *coarse = rows->levels.coarse;
     const int dimension = coarse->grid.dimension;
     int between = 0; /* the axes along which the node lies between two coarse ones */
     double weight = 1;
@@ -72,39 +86,53 @@ static xcmg_status add_row(const level *coarse, const xcmg_runs *parents, int32_
     }
     int32_t count = 0, columns[XCMG_CORNERS];
     double values[XCMG_CORNERS * 9] = {0};
-    for (int corner = 0; corner < XCMG_CORNERS; corner++) {
+    for (int corner = 0; corner < XCMG_CORNERS && fixed != (1 << dimension) - 1; corner++) {
         if (corner & ~between)
             continue;
         for (int p = 0; p < dimension; p++)
-            values[dimension * (dimension * count + p) + p] = weight;
-        columns[count++] = first_parent + xcmg_runs_rank(parents, xcmg_corner(node, corner));
+            values[dimension * (dimension * count + p) + p] = xcmg_bit(fixed, p) ? 0 : weight;
+        columns[count++] =
+            rows->first_parent + xcmg_runs_rank(rows->parents, xcmg_corner(node, corner));
     }
-    return xcmg_builder_add(builder, count, columns, values);
+    return xcmg_builder_add(rows->builder, count, columns, values);
 }
 
-static xcmg_status add_run(const level *coarse, const xcmg_runs *parents, int32_t first_parent,
-                           xcmg_run run, xcmg_builder *builder)
+/* The first node after `node` with other fixed components, or else `end`. */
+static int32_t end_of_support(const island_rows *rows, int32_t node, int32_t end)
 {
-    const int period = coarse->scale[0];
-    for (int32_t x = run.begin; x < run.end && x < run.begin + period; x++)
-        XCMG_TRY(add_row(coarse, parents, first_parent, xcmg_run_index(&run, x), builder));
-    if (run.end - run.begin > period)
-        xcmg_builder_repeat(builder, run.end - run.begin - period, period, 1);
+    const int fixed = fixed_at(rows, node);
+    if (!fixed)
+        return rows->levels.loads ? xcmg_loads_next_fixed(rows->levels.loads, node, end) : end;
+    while (node < end && fixed_at(rows, node) == fixed)
+        node++;
+    return node;
+}
+
+static xcmg_status add_run(const island_rows *rows, xcmg_run run)
+{
+    const int period = rows->levels.coarse->scale[0];
+    const int32_t origin = rows->first_node + run.rank - run.begin;
+    for (int32_t begin = run.begin, end = 0; begin < run.end; begin = end) {
+        end = end_of_support(rows, origin + begin, origin + run.end) - origin;
+        for (int32_t x = begin; x < end && x < begin + period; x++)
+            XCMG_TRY(add_row(rows, xcmg_run_index(&run, x), fixed_at(rows, origin + x)));
+        if (end - begin > period)
+            xcmg_builder_repeat(rows->builder, end - begin - period, period, 1);
+    }
     return XCMG_OK;
 }
 
 static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
 {
-    const level_pair *pair = context;
-    int32_t first_node = 0, first_parent = 0;
-    for (int32_t k = 0; k < pair->fine->islands; k++) {
-        const xcmg_runs *nodes = &pair->fine->nodes[k], *parents = &pair->coarse->nodes[k];
+    island_rows rows = {.levels = *(const level_pair *)context, .builder = builder};
+    for (int32_t k = 0; k < rows.levels.fine->islands; k++) {
+        const xcmg_runs *nodes = &rows.levels.fine->nodes[k];
+        rows.parents = &rows.levels.coarse->nodes[k];
         for (int32_t r = 0; r < nodes->count; r++)
-            XCMG_TRY(add_run(pair->coarse, parents, first_parent,
-                             xcmg_run_part(nodes->run[r], first - first_node, end - first_node),
-                             builder));
-        first_node += nodes->size;
-        first_parent += parents->size;
+            XCMG_TRY(add_run(&rows, xcmg_run_part(nodes->run[r], first - rows.first_node,
+                                                  end - rows.first_node)));
+        rows.first_node += nodes->size;
+        rows.first_parent += rows.parents->size;
     }
     return XCMG_OK;
 }
@@ -112,7 +140,7 @@ static xcmg_status add_rows(void *context, int32_t first, int32_t end, xcmg_buil
 static xcmg_status add_level(level_pair pair, int threads, xcmg_hierarchy *hierarchy)
 {
     const xcmg_blocks_shape shape = {pair.fine->grid.dimension, pair.fine->size, pair.coarse->size,
-                                     xcmg_threads_for(threads, pair.fine->size), NULL};
+                                     xcmg_threads_for(threads, pair.fine->size), false};
     XCMG_SCRATCH(pool);
     xcmg_blocks blocks;
     xcmg_matrix *T;
@@ -123,7 +151,7 @@ static xcmg_status add_level(level_pair pair, int threads, xcmg_hierarchy *hiera
     return status;
 }
 
-xcmg_status xcmg_transfer_build(const xcmg_geometry *geometry, int threads,
+xcmg_status xcmg_transfer_build(const xcmg_geometry *geometry, const xcmg_loads *loads, int threads,
                                 xcmg_hierarchy *hierarchy)
 {
     XCMG_SCRATCH(scratch);
@@ -141,6 +169,8 @@ xcmg_status xcmg_transfer_build(const xcmg_geometry *geometry, int threads,
         depth++;
     }
     for (; depth > 0; depth--)
-        XCMG_TRY(add_level((level_pair){&levels[depth - 1], &levels[depth]}, threads, hierarchy));
+        XCMG_TRY(
+            add_level((level_pair){&levels[depth - 1], &levels[depth], depth == 1 ? loads : NULL},
+                      threads, hierarchy));
     return XCMG_OK;
 }

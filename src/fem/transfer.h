@@ -2,10 +2,11 @@
 #ifndef XCMG_FEM_TRANSFER_H
 #define XCMG_FEM_TRANSFER_H
 
-#include "fem/geometry.h"
+#include "fem/loads.h"
 
-/* Adds the prolongations to an empty hierarchy. */
-xcmg_status xcmg_transfer_build(const xcmg_geometry *geometry, int threads,
+/* Adds the prolongations to an empty hierarchy. The finest has zero rows at the fixed components.
+ */
+xcmg_status xcmg_transfer_build(const xcmg_geometry *geometry, const xcmg_loads *loads, int threads,
                                 xcmg_hierarchy *hierarchy);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "solver/aggregation/coarsen.h"
+#include "solver/pins.h"
 #include "sparse/accumulator.h"
 #include "sparse/convert.h"
 #include "sparse/galerkin.h"
@@ -99,13 +100,17 @@ static xcmg_status spare_pinned(xcmg_pool *pool, const xcmg_levels_input *input,
 {
     XCMG_SCRATCH(scratch);
     pinning pins = {prolongation, input->pinned, NULL};
-    xcmg_blocks_shape shape = {prolongation->block, 0, prolongation->columns, 1, NULL};
+    xcmg_blocks_shape shape = {prolongation->block, 0, prolongation->columns, 1, false};
     int64_t capacity = 0;
-    for (int32_t node = 0; pins.pinned && node < prolongation->rows; node++)
+    const int32_t n = xcmg_blocks_size(prolongation), block = prolongation->block;
+    for (int32_t j = 0; pins.pinned && (j = xcmg_next_marked(pins.pinned, j, n)) < n;) {
+        const int32_t node = j / block;
         if (moves_pinned(&pins, node)) {
             XCMG_RESERVE(&scratch, pins.node, capacity, shape.rows + 1);
             pins.node[shape.rows++] = node;
         }
+        j = (node + 1) * block;
+    }
     if (shape.rows == 0)
         return XCMG_OK;
     xcmg_blocks rows;

@@ -1,6 +1,7 @@
 #include "solver/pins.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/threads.h"
 #include "sparse/product.h"
@@ -21,21 +22,22 @@ static double off_diagonal(const xcmg_blocks *A, int32_t unknown, double limit)
     return sum;
 }
 
-static bool mark_range(const xcmg_blocks *A, int32_t first, int32_t end, bool *decoupled)
+XCMG_BLOCK_KERNEL bool mark_range(int block, const xcmg_blocks *A, int32_t node, int32_t end,
+                                  bool *decoupled)
 {
-    bool changed = false, mark[XCMG_MAX_BLOCK] = {false};
-    for (int32_t node = first; node < end; node++) {
-        if (node == first || !xcmg_blocks_repeats(A, node, node - 1, 1)) {
-            const double *own = xcmg_blocks_find(A, node, node);
-            for (int c = 0; c < A->block; c++) {
-                const double limit = own ? own[c * A->block + c] / dominance : 0;
-                mark[c] = limit > 0 && off_diagonal(A, node * A->block + c, limit) <= limit;
-            }
+    bool changed = false, mark[XCMG_MAX_BLOCK];
+    while (node < end) {
+        const double *own = xcmg_blocks_find(A, node, node);
+        for (int c = 0; c < block; c++) {
+            const double limit = own ? own[c * block + c] / dominance : 0;
+            mark[c] = limit > 0 && off_diagonal(A, node * block + c, limit) <= limit;
         }
-        for (int c = 0; c < A->block; c++) {
-            changed |= decoupled[node * A->block + c] != mark[c];
-            decoupled[node * A->block + c] = mark[c];
-        }
+        for (const int32_t next = xcmg_blocks_next_distinct(A, node, end); node < next; node++)
+            for (int c = 0; c < block; c++)
+                if (decoupled[node * block + c] != mark[c]) {
+                    decoupled[node * block + c] = mark[c];
+                    changed = true;
+                }
     }
     return changed;
 }
@@ -46,8 +48,9 @@ bool xcmg_find_decoupled(const xcmg_blocks *A, bool *decoupled, int threads)
     bool changed[XCMG_MAX_THREADS], any = false;
     XCMG_PARALLEL_FOR(parts)
     for (int part = 0; part < parts; part++)
-        changed[part] = mark_range(A, xcmg_part_start(A->rows, part, parts),
-                                   xcmg_part_start(A->rows, part + 1, parts), decoupled);
+        changed[part] =
+            XCMG_FOR_BLOCK(A->block, mark_range, A, xcmg_part_start(A->rows, part, parts),
+                           xcmg_part_start(A->rows, part + 1, parts), decoupled);
     for (int part = 0; part < parts; part++)
         any |= changed[part];
     return any;
@@ -69,26 +72,27 @@ static void release_constrained(const xcmg_blocks *A, const xcmg_csr *B, const d
     }
 }
 
+int32_t xcmg_next_marked(const bool *marks, int32_t from, int32_t end)
+{
+    const bool *found = memchr(marks + from, true, (size_t)(end - from));
+    return found ? (int32_t)(found - marks) : end;
+}
+
 xcmg_status xcmg_pins_select(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_csr *B,
                              const double *diagonal, xcmg_pins *pins)
 {
     const int32_t n = xcmg_blocks_size(A);
     XCMG_NEW(pool, pins->pinned, n);
-    for (int32_t j = 0; j < n; j++)
-        pins->pinned[j] = pins->decoupled[j];
+    for (int32_t j = 0; (j = xcmg_next_marked(pins->decoupled, j, n)) < n; j++)
+        pins->pinned[j] = true;
     release_constrained(A, B, diagonal, pins->pinned);
     int64_t capacity = 0;
     pins->unknown = NULL;
     pins->count = 0;
-    double stiffness = 0;
-    for (int32_t j = 0; j < n; j++)
-        if (pins->pinned[j]) {
-            XCMG_RESERVE(pool, pins->unknown, capacity, pins->count + 1);
-            pins->unknown[pins->count++] = j;
-        } else if (diagonal[j] > stiffness) {
-            stiffness = diagonal[j];
-        }
-    pins->stiffness = stiffness;
+    for (int32_t j = 0; (j = xcmg_next_marked(pins->pinned, j, n)) < n; j++) {
+        XCMG_RESERVE(pool, pins->unknown, capacity, pins->count + 1);
+        pins->unknown[pins->count++] = j;
+    }
     return XCMG_OK;
 }
 
@@ -128,7 +132,11 @@ void xcmg_pins_shift(const xcmg_pins *pins, const xcmg_blocks *A, const double *
 
 void xcmg_pins_tame(const xcmg_pins *pins, int32_t n, const double *diagonal, double *x)
 {
-    const double most = 100 * pins->stiffness * xcmg_vector_largest(n, x, 1);
+    double stiffness = 0;
+    for (int32_t j = 0; pins->count > 0 && j < n; j++)
+        if (!pins->pinned[j] && diagonal[j] > stiffness)
+            stiffness = diagonal[j];
+    const double most = 100 * stiffness * xcmg_vector_largest(n, x, 1);
     for (int32_t k = 0; k < pins->count; k++)
         if (fabs(x[pins->unknown[k]]) * diagonal[pins->unknown[k]] > most)
             x[pins->unknown[k]] = 0;

@@ -11,8 +11,10 @@ typedef struct {
     bool *decoupled;         /* the row of A is empty but for its diagonal, or dwarfed by it */
     bool *pinned;            /* decoupled, and not just a point mass or spring that B acts on */
     int32_t count, *unknown; /* the pinned unknowns */
-    double stiffness;        /* the largest diagonal of the others */
 } xcmg_pins;
+
+/* The first index from `from` on that is marked, or else `end`. */
+int32_t xcmg_next_marked(const bool *marks, int32_t from, int32_t end);
 
 /* Marks the decoupled unknowns of A. Returns whether that changed any mark. */
 bool xcmg_find_decoupled(const xcmg_blocks *A, bool *decoupled, int threads);

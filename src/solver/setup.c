@@ -50,10 +50,9 @@ static xcmg_status set_up_matrix(xcmg_pool *pool, xcmg_solver *solver)
     if (xcmg_find_decoupled(A, solver->pins.decoupled, solver->task.settings.threads))
         xcmg_levels_release(&solver->levels);
     XCMG_NEW(pool, solver->diagonal, n);
-
     XCMG_NEW(pool, solver->task.work, n);
     solver->prescribed = solver->load = NULL;
-    xcmg_qp_diagonal(A, solver->diagonal);
+    xcmg_qp_diagonal(A, solver->diagonal, solver->task.settings.threads);
     return XCMG_OK;
 }
 

@@ -1,5 +1,7 @@
 #include "sparse/blocks.h"
 
+#include <string.h>
+
 #include "base/threads.h"
 
 double *xcmg_blocks_find(const xcmg_blocks *matrix, int32_t row, int32_t column)
@@ -14,16 +16,74 @@ double *xcmg_blocks_find(const xcmg_blocks *matrix, int32_t row, int32_t column)
     return entries.value + (int64_t)low * matrix->block * matrix->block;
 }
 
-void xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal)
+enum {
+    GROUP = 16 /* rows that are compared at once, without a branch */
+};
+
+static bool group_repeats(const xcmg_placement *row, xcmg_rhythm rhythm)
 {
-    const int64_t block = matrix->block;
-    const double *own = NULL;
-    for (int32_t i = 0; i < matrix->rows; i++) {
-        if (i == 0 || !xcmg_blocks_repeats(matrix, i, i - 1, 1))
-            own = xcmg_blocks_find(matrix, i, i);
-        for (int64_t c = 0; c < block; c++)
-            diagonal[i * block + c] = own ? own[c * block + c] : 0;
+    const xcmg_placement *earlier = row - rhythm.period;
+    const uint32_t step[2] = {0, (uint32_t)rhythm.shift};
+    uint64_t expected = 0, difference = 0;
+    memcpy(&expected, step, sizeof expected);
+    for (int k = 0; k < GROUP; k++) { /* each placement as one word; no sum carries into a half */
+        uint64_t own = 0, other = 0;
+        memcpy(&own, row + k, sizeof own);
+        memcpy(&other, earlier + k, sizeof other);
+        difference |= (other + expected) ^ own;
     }
+    return difference == 0;
+}
+
+static bool keeps_rhythm(const xcmg_blocks *matrix, xcmg_rhythm rhythm, int32_t row)
+{
+    const xcmg_placement own = matrix->placement[row],
+                         other = matrix->placement[row - rhythm.period];
+    return (own.stencil == other.stencil && own.base - other.base == rhythm.shift) ||
+           (own.base == 0 && matrix->stencil[own.stencil].count == 0 &&
+            matrix->stencil[other.stencil].count == 0);
+}
+
+int32_t xcmg_blocks_run_end(const xcmg_blocks *matrix, xcmg_rhythm rhythm, int32_t row, int32_t end)
+{
+    if (row < end && keeps_rhythm(matrix, rhythm, row))
+        while (end - row >= GROUP && group_repeats(matrix->placement + row, rhythm))
+            row += GROUP;
+    while (row < end && keeps_rhythm(matrix, rhythm, row))
+        row++;
+    return row < end ? row : end;
+}
+
+XCMG_BLOCK_KERNEL bool copy_diagonal(int64_t block, const xcmg_blocks *matrix, int32_t node,
+                                     int32_t end, double *diagonal)
+{
+    bool positive = true;
+    while (node < end) {
+        const double *own = xcmg_blocks_find(matrix, node, node);
+        double entry[XCMG_MAX_BLOCK];
+        for (int64_t c = 0; c < block; c++) {
+            entry[c] = own ? own[c * block + c] : 0;
+            positive &= entry[c] > 0;
+        }
+        for (const int32_t next = xcmg_blocks_next_distinct(matrix, node, end); node < next; node++)
+            for (int64_t c = 0; c < block; c++)
+                diagonal[node * block + c] = entry[c];
+    }
+    return positive;
+}
+
+bool xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal, int threads)
+{
+    const int parts = xcmg_threads_for(threads, xcmg_blocks_size(matrix));
+    bool positive[XCMG_MAX_THREADS], all = true;
+    XCMG_PARALLEL_FOR(parts)
+    for (int part = 0; part < parts; part++)
+        positive[part] = XCMG_FOR_BLOCK(matrix->block, copy_diagonal, matrix,
+                                        xcmg_part_start(matrix->rows, part, parts),
+                                        xcmg_part_start(matrix->rows, part + 1, parts), diagonal);
+    for (int part = 0; part < parts; part++)
+        all &= positive[part];
+    return all;
 }
 
 /* A row with its own stencil streams it from memory, which takes a few times longer. */

@@ -63,6 +63,22 @@ static inline bool xcmg_blocks_repeats(const xcmg_blocks *matrix, int32_t row, i
            matrix->placement[row].base - matrix->placement[earlier].base == shift;
 }
 
+/* In a run of rows, each is the row `period` before it, moved `shift` block columns to the right.
+ */
+typedef struct {
+    int32_t period, shift; /* both positive */
+} xcmg_rhythm;
+
+/* The first row from `row` on that breaks the rhythm, or else `end`. Empty rows keep any shift. */
+int32_t xcmg_blocks_run_end(const xcmg_blocks *matrix, xcmg_rhythm rhythm, int32_t row,
+                            int32_t end);
+
+/* The first row after `row` that is not the one before it moved one column, or else `end`. */
+static inline int32_t xcmg_blocks_next_distinct(const xcmg_blocks *matrix, int32_t row, int32_t end)
+{
+    return xcmg_blocks_run_end(matrix, (xcmg_rhythm){1, 1}, row + 1, end);
+}
+
 /* The number of scalar rows. */
 static inline int32_t xcmg_blocks_size(const xcmg_blocks *matrix)
 {
@@ -72,8 +88,8 @@ static inline int32_t xcmg_blocks_size(const xcmg_blocks *matrix)
 /* The block at (row, column), or NULL if it is not stored. */
 double *xcmg_blocks_find(const xcmg_blocks *matrix, int32_t row, int32_t column);
 
-/* The scalar diagonal of a square matrix. */
-void xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal);
+/* The scalar diagonal of a square matrix. Returns whether all of it is positive. */
+bool xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal, int threads);
 
 /* Cuts the rows into `parts` ranges of about equal work; `start` takes parts + 1 elements. */
 void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start);

@@ -28,7 +28,10 @@ struct xcmg_builder {
 typedef struct {
     xcmg_row_source source;
     void *context;
+    int parts;
     xcmg_builder part[XCMG_MAX_THREADS];
+    int32_t before[XCMG_MAX_THREADS]; /* the stencils of the earlier parts */
+    xcmg_stencil *table;
 } build;
 
 static void *carve(xcmg_pool *pool, chunk *from, size_t bytes)
@@ -129,15 +132,16 @@ xcmg_status xcmg_builder_add(xcmg_builder *builder, int32_t count, const int32_t
 
 void xcmg_builder_repeat(xcmg_builder *builder, int32_t count, int32_t period, int32_t shift)
 {
-    int64_t entries = 0;
-    for (int32_t row = builder->next; row < builder->next + count; row++) {
-        const xcmg_placement earlier = builder->placement[row - period];
-        const int32_t length = builder->stencil[earlier.stencil].count;
-        builder->placement[row] =
-            (xcmg_placement){earlier.stencil, length ? earlier.base + shift : 0};
-        entries += length;
+    xcmg_placement *row = builder->placement + builder->next;
+    for (int32_t first = 0; first < period && first < count; first++) {
+        xcmg_placement copy = row[first - period];
+        const int64_t length = builder->stencil[copy.stencil].count;
+        for (int64_t k = first; k < count; k += period) {
+            copy.base += length ? shift : 0;
+            row[k] = copy;
+        }
+        builder->entries += length * ((count - first - 1) / period + 1);
     }
-    builder->entries += entries;
     builder->next += count;
 }
 
@@ -153,47 +157,55 @@ static xcmg_status build_part(void *context, int part)
     return status;
 }
 
-/* Joins the parts' stencil tables into one. */
-static xcmg_status join(xcmg_pool *pool, const build *all, int parts, xcmg_blocks *matrix)
+/* Copies a part's stencils to the matrix's table, and numbers them as they are there. */
+static xcmg_status join_part(void *context, int part)
 {
-    int64_t total = 0;
-    for (int part = 0; part < parts; part++)
-        total += all->part[part].stencil_count;
-    XCMG_NEW(pool, matrix->stencil, total);
-    for (int part = 0; part < parts; part++) {
-        const xcmg_builder *builder = &all->part[part];
-        const int32_t before = matrix->stencil_count;
-        for (int32_t row = builder->first; before > 0 && row < builder->end; row++)
-            matrix->placement[row].stencil += before;
-        for (int64_t k = 0; k < builder->stencil_count; k++)
-            matrix->stencil[matrix->stencil_count++] = builder->stencil[k];
-        matrix->entries += builder->entries;
-        xcmg_pool_free(pool, builder->stencil);
+    const build *all = context;
+    const xcmg_builder *builder = &all->part[part];
+    const int32_t before = all->before[part], end = builder->end;
+    for (int32_t row = builder->first; before > 0 && row < end; row++)
+        builder->placement[row].stencil += before;
+    for (int64_t k = 0; k < builder->stencil_count; k++)
+        all->table[before + k] = builder->stencil[k];
+    return XCMG_OK;
+}
+
+static xcmg_status join(xcmg_pool *pool, build *all, int threads, xcmg_blocks *matrix)
+{
+    for (int part = 0; part < all->parts; part++) {
+        all->before[part] = matrix->stencil_count;
+        matrix->stencil_count += (int32_t)all->part[part].stencil_count;
+        matrix->entries += all->part[part].entries;
     }
+    XCMG_NEW(pool, matrix->stencil, matrix->stencil_count);
+    all->table = matrix->stencil;
+    XCMG_TRY(xcmg_share_parts(all->parts, xcmg_threads_for(threads, matrix->rows), join_part, all));
+    for (int part = 0; part < all->parts; part++)
+        xcmg_pool_free(pool, all->part[part].stencil);
     return XCMG_OK;
 }
 
 xcmg_status xcmg_blocks_build(xcmg_pool *pool, xcmg_blocks_shape shape, xcmg_row_source source,
                               void *context, xcmg_blocks *matrix)
 {
-    const int parts = shape.parts > 0 ? shape.parts : 1;
+    const int threads = shape.threads > 0 ? shape.threads : 1;
+    const int parts = shape.uneven ? xcmg_uneven_parts(threads) : threads;
     xcmg_blocks built = {.block = shape.block, .rows = shape.rows, .columns = shape.columns};
     XCMG_NEW(pool, built.placement, shape.rows);
-    build all = {.source = source, .context = context};
+    build all = {.source = source, .context = context, .parts = parts};
     for (int part = 0; part < parts; part++) {
         xcmg_builder *builder = &all.part[part];
         builder->block_bytes = (size_t)shape.block * (size_t)shape.block * sizeof(double);
         builder->placement = built.placement;
-        builder->first = shape.start ? shape.start[part] : xcmg_part_start(shape.rows, part, parts);
-        builder->end =
-            shape.start ? shape.start[part + 1] : xcmg_part_start(shape.rows, part + 1, parts);
+        builder->first = xcmg_part_start(shape.rows, part, parts);
+        builder->end = xcmg_part_start(shape.rows, part + 1, parts);
         builder->next = builder->first;
     }
-    const xcmg_status status = xcmg_run_parts(parts, build_part, &all);
+    const xcmg_status status = xcmg_share_parts(parts, threads, build_part, &all);
     for (int part = 0; part < parts; part++)
         xcmg_pool_adopt(pool, &all.part[part].pool);
     XCMG_TRY(status);
-    XCMG_TRY(join(pool, &all, parts, &built));
+    XCMG_TRY(join(pool, &all, threads, &built));
     *matrix = built;
     return XCMG_OK;
 }

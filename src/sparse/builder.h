@@ -14,8 +14,8 @@ typedef xcmg_status (*xcmg_row_source)(void *context, int32_t first, int32_t end
 typedef struct {
     int block;
     int32_t rows, columns; /* in nodes */
-    int parts;             /* the number of threads; 0 means 1 */
-    const int32_t *start;  /* parts + 1 row bounds, or NULL for even parts */
+    int threads;           /* 0 means 1 */
+    bool uneven;           /* some rows cost far more than others */
 } xcmg_blocks_shape;
 
 xcmg_status xcmg_blocks_build(xcmg_pool *pool, xcmg_blocks_shape shape, xcmg_row_source source,

@@ -123,6 +123,6 @@ xcmg_status xcmg_blocks_from_arrays(xcmg_pool *pool, const xcmg_arrays *arrays, 
 {
     source from = {arrays, block};
     const xcmg_blocks_shape shape = {block, arrays->rows / block, arrays->columns / block,
-                                     xcmg_threads_for(threads, arrays->entries), NULL};
+                                     xcmg_threads_for(threads, arrays->entries), false};
     return xcmg_blocks_build(pool, shape, add_nodes, &from, blocks);
 }

@@ -57,37 +57,53 @@ XCMG_BLOCK_KERNEL xcmg_status multiply_row(int block, const triple_product *fact
     return XCMG_OK;
 }
 
-/* Whether each of the rows base + index[k] + step is row base + index[k] moved by `shift`. */
-static bool rows_repeat(const xcmg_blocks *matrix, int32_t base, const int32_t *index,
-                        int32_t count, int32_t step, int32_t shift)
+typedef struct {
+    int32_t base, count;
+    const int32_t *offset; /* ascending */
+} row_list;
+
+/* For how many periods, up to `most`, all rows from each listed one on keep the rhythm. */
+static int32_t periods_kept(const xcmg_blocks *matrix, xcmg_rhythm rhythm, row_list rows,
+                            int32_t most)
 {
-    for (int32_t k = 0; k < count; k++) {
-        const int32_t row = base + index[k];
-        if (step >= matrix->rows - row)
-            return false;
-        if (!xcmg_blocks_repeats(matrix, row + step, row, shift) &&
-            (xcmg_blocks_row(matrix, row).count > 0 ||
-             xcmg_blocks_row(matrix, row + step).count > 0))
-            return false;
+    const int64_t period = rhythm.period;
+    int32_t checked = 0; /* the rows from the present one's next period up to here keep it */
+    for (int32_t k = 0; k < rows.count && most > 0; k++) {
+        const int64_t row = rows.base + rows.offset[k], wanted = row + most * period + 1;
+        if (row + period >= matrix->rows)
+            return 0;
+        const int32_t end = wanted < matrix->rows ? (int32_t)wanted : matrix->rows;
+        checked = xcmg_blocks_run_end(
+            matrix, rhythm, row + period > checked ? (int32_t)(row + period) : checked, end);
+        if (checked < wanted)
+            most = (int32_t)((checked - 1 - row) / period);
     }
-    return true;
+    return most;
 }
 
-/* How many of the rows after `row` and before `end` repeat it. `half` holds its part of R A. */
+/* How many of the rows after `row` and before `end` repeat it. `half` holds its part of R A, and
+ * is fit only for clearing afterwards. Short trials first spare long ones that come to nothing. */
 static int32_t count_repeats(const triple_product *factors, int32_t row, int32_t end,
-                             const xcmg_accumulator *half)
+                             xcmg_accumulator *half)
 {
-    const xcmg_row weights = xcmg_blocks_row(factors->restriction, row);
-    const int32_t step =
-        row + 1 < end ? factors->restriction->placement[row + 1].base - weights.base : 0;
-    int32_t t = 0;
-    while (step > 0 && row + t + 1 < end &&
-           xcmg_blocks_repeats(factors->restriction, row + t + 1, row + t, step) &&
-           rows_repeat(factors->matrix, weights.base + t * step, weights.offset, weights.count,
-                       step, step) &&
-           rows_repeat(factors->prolongation, t * step, half->column, half->count, step, 1))
-        t++;
-    return t;
+    const xcmg_blocks *restriction = factors->restriction;
+    const xcmg_row weights = xcmg_blocks_row(restriction, row);
+    const int32_t step = row + 1 < end ? restriction->placement[row + 1].base - weights.base : 0;
+    if (step <= 0)
+        return 0;
+    for (int64_t most = 1;; most *= 32) {
+        const int32_t limit = most < end - row ? row + 1 + (int32_t)most : end;
+        int32_t repeats =
+            xcmg_blocks_run_end(restriction, (xcmg_rhythm){1, step}, row + 1, limit) - row - 1;
+        repeats = periods_kept(factors->matrix, (xcmg_rhythm){step, step},
+                               (row_list){weights.base, weights.count, weights.offset}, repeats);
+        if (repeats == 1 && most == 1)
+            xcmg_sort_indices(half->column, half->count);
+        repeats = periods_kept(factors->prolongation, (xcmg_rhythm){step, 1},
+                               (row_list){0, half->count, half->column}, repeats);
+        if (repeats < most)
+            return repeats;
+    }
 }
 
 static xcmg_status add_coarse_rows(void *context, int32_t first, int32_t end, xcmg_builder *builder)
@@ -118,10 +134,9 @@ xcmg_status xcmg_galerkin(xcmg_pool *pool, const xcmg_blocks *restriction,
     XCMG_SCRATCH(scratch);
     triple_product factors = {restriction, matrix, prolongation, NULL};
     XCMG_TRY(find_diagonal_stencils(&scratch, prolongation, &factors.diagonal));
-    int32_t start[XCMG_MAX_THREADS + 1];
+
     const xcmg_blocks_shape shape = {matrix->block, restriction->rows, prolongation->columns,
-                                     xcmg_blocks_threads(matrix, threads), start};
-    xcmg_blocks_partition(restriction, shape.parts, start);
+                                     xcmg_blocks_threads(matrix, threads), true};
     return xcmg_blocks_build(pool, shape, add_coarse_rows, &factors, coarse);
 }
 
@@ -171,7 +186,7 @@ xcmg_status xcmg_restrict_rows(xcmg_pool *pool, const xcmg_csr *rows,
     XCMG_SCRATCH(scratch);
     row_product factors = {rows, prolongation};
     const xcmg_blocks_shape shape = {1, rows->rows, prolongation->columns * prolongation->block,
-                                     xcmg_threads_for(threads, 8 * rows->start[rows->rows]), NULL};
+                                     xcmg_threads_for(threads, 8 * rows->start[rows->rows]), false};
     xcmg_blocks product;
     XCMG_TRY(xcmg_blocks_build(&scratch, shape, add_restricted_rows, &factors, &product));
     return xcmg_blocks_to_csr(pool, &product, coarse);

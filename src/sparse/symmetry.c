@@ -162,7 +162,7 @@ xcmg_status xcmg_blocks_drop_lopsided(xcmg_pool *pool, const xcmg_blocks *matrix
                                       xcmg_blocks *result)
 {
     const xcmg_blocks_shape shape = {matrix->block, matrix->rows, matrix->columns,
-                                     xcmg_blocks_threads(matrix, threads), NULL};
+                                     xcmg_blocks_threads(matrix, threads), false};
     return xcmg_blocks_build(pool, shape, add_mirrored, (void *)matrix, result);
 }
 

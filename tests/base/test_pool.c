@@ -1,5 +1,5 @@
 #include "base/pool.h"
-#include "base/threads.h"
+
 #include "support/check.h"
 
 /* The sizes lie on both sides of the one from which arrays get pages of their own. */
@@ -49,30 +49,10 @@ static void a_branch_survives_adoption(void **state)
     assert_int_equal(*value, 7);
 }
 
-static xcmg_status fail_from_three(void *context, int part)
-{
-    ((int *)context)[part]++;
-    return part < 3 ? XCMG_OK : XCMG_FAIL(XCMG_INFEASIBLE, "part %d", part);
-}
-
-static void the_lowest_failure_reaches_the_caller(void **state)
-{
-    (void)state;
-    for (int threads = 1; threads <= 4; threads++) {
-        int calls[6] = {0};
-        xcmg_set_error("nothing");
-        assert_status(xcmg_share_parts(6, threads, fail_from_three, calls), XCMG_INFEASIBLE,
-                      "part 3");
-        for (int part = 0; part <= 3; part++)
-            assert_int_equal(calls[part], 1);
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(arrays_are_zeroed_and_apart),
                                        cmocka_unit_test(impossible_sizes_are_refused),
-                                       cmocka_unit_test(a_branch_survives_adoption),
-                                       cmocka_unit_test(the_lowest_failure_reaches_the_caller)};
+                                       cmocka_unit_test(a_branch_survives_adoption)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,8 @@
 /* A, b and T against their definitions. */
 #include <stdbool.h>
 
+#include "sparse/convert.h"
+#include "sparse/matrix.h"
 #include "support/random.h"
 #include "support/scene.h"
 
@@ -316,6 +318,36 @@ static void interpolation_is_the_pseudo_l2_projection(void **state)
     scene_destroy(&made);
 }
 
+/* A fixed unknown's row of A holds only its diagonal. All other rows of T sum to 1. */
+static void prolongation_spares_exactly_the_fixed_components(void **state)
+{
+    (void)state;
+    for (int d = 2; d <= 3; d++) {
+        const shape ball = {shape_ball, d, {0.4, 0.15, 0.5}, {0.33}, 1, NULL},
+                    block = shape_complement(ball);
+        scene made = busy_scene(d, 3, &ball, &block);
+        const int64_t n = xcmg_problem_unknowns(made.problem);
+        const xcmg_matrix *T =
+            xcmg_hierarchy_prolongation(made.hierarchy, xcmg_hierarchy_levels(made.hierarchy) - 1);
+        XCMG_SCRATCH(pool);
+        xcmg_csr A;
+        assert_ok(xcmg_blocks_to_csr(&pool, &xcmg_problem_matrix(made.problem)->blocks, &A));
+        double *ones = new_vector(n);
+        for (int64_t j = 0; j < n; j++)
+            ones[j] = 1;
+        assert_ok(xcmg_matrix_multiply(T, ones, made.x));
+        int64_t fixed = 0;
+        for (int64_t i = 0; i < n; i++) {
+            const bool alone = A.start[i + 1] - A.start[i] == 1;
+            assert_near(made.x[i], !alone, 0);
+            fixed += alone;
+        }
+        assert_true(fixed > 300);
+free(ones);
+        scene_destroy(&made);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -325,6 +357,7 @@ int main(void)
         cmocka_unit_test(loads_on_part_of_a_face_sum_exactly),
         cmocka_unit_test(prolongations_reproduce_each_islands_linear_fields),
         cmocka_unit_test(interpolation_is_the_pseudo_l2_projection),
+        cmocka_unit_test(prolongation_spares_exactly_the_fixed_components),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -95,12 +95,40 @@ static void one_odd_row_is_noticed(void **state)
         }
 }
 
+/* Runs of any period and shift, broken at random and by empty rows, whose stretches overlap. */
+static table rhythmic_table(uint64_t *seed, int rows, int columns, int period, int shift)
+{
+    const table matrix = table_of_zeros(rows, columns);
+    for (int i = 0; i < rows; i++) {
+        const bool fresh = i < period || random_below(seed, 40) == 0;
+        for (int j = shift; !fresh && j < columns; j++)
+            *table_at(matrix, i, j) = *table_at(matrix, i - period, j - shift);
+        for (int k = fresh ? random_below(seed, 5) : 0; k > 0; k--)
+            *table_at(matrix, i, (i * shift / period + random_below(seed, 9)) % columns) =
+                random_real(seed, -1, 1);
+    }
+    return matrix;
+}
+
+static void broken_runs_multiply(void **state)
+{
+    (void)state;
+    uint64_t seed = 2;
+    for (int trial = 0; trial < 120; trial++) {
+        const int period = 1 + trial % 2, shift = trial % 8 < 6 ? 1 : 2, n = 150 + trial;
+        const table A = rhythmic_table(&seed, n, n, 1, 1);
+        const table T = rhythmic_table(&seed, n, n * shift / period + 4, period, shift);
+        (void)check_products(A, T, 1, 1 + trial % 3);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_matrices_multiply),
         cmocka_unit_test(uniform_grids_keep_their_sharing),
         cmocka_unit_test(one_odd_row_is_noticed),
+        cmocka_unit_test(broken_runs_multiply),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -30,7 +30,7 @@ static xcmg_status form_normal_matrix(xcmg_pool *pool, const xcmg_levels *levels
 {
     int block = levels->level[0].A.block;
     const int32_t nodes = levels->level[0].A.rows;
-    XCMG_TRY(xcmg_blocks_build(pool, (xcmg_blocks_shape){block, nodes, nodes, 1, NULL},
+    XCMG_TRY(xcmg_blocks_build(pool, (xcmg_blocks_shape){block, nodes, nodes, 1, false},
                                add_identity_rows, &block, normal));
     for (int index = 0; index + 1 < levels->count; index++) {
         const xcmg_level *level = &levels->level[index];
@@ -63,7 +63,7 @@ static xcmg_status solve_normal(const xcmg_blocks *normal, int threads, double *
     double *residual = diagonal + n;
     double *direction = residual + n;
     double *work = direction + n;
-    xcmg_blocks_diagonal(normal, diagonal);
+    xcmg_blocks_diagonal(normal, diagonal, 1);
     xcmg_vector_copy(n, x, residual, threads);
     xcmg_vector_zero(n, x, threads);
     double first = 0;

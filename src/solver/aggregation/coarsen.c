@@ -42,7 +42,7 @@ static xcmg_status find_scales(xcmg_pool *pool, const bool *pinned, xcmg_fine_le
             weight[i] += fabs(mode[i]) / largest;
     }
     double *scale = fine->scale;
-    xcmg_blocks_diagonal(fine->matrix, scale);
+    xcmg_blocks_diagonal(fine->matrix, scale, fine->threads);
     XCMG_PARALLEL_FOR(fine->threads)
     for (int32_t i = 0; i < n; i++) {
         const bool moves =

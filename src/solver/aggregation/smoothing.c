@@ -105,6 +105,6 @@ xcmg_status xcmg_tentative_smooth(xcmg_pool *pool, const xcmg_fine_level *fine,
         all.offset[k] = k;
     const xcmg_blocks_shape shape = {matrix->block, matrix->rows,
                                      tentative->aggregates->count * tentative->span, fine->threads,
-                                     NULL};
+                                     false};
     return xcmg_blocks_build(pool, shape, add_smoothed_rows, &all, prolongation);
 }

@@ -56,26 +56,38 @@ static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
 static xcmg_status create_level(xcmg_pool *pool, xcmg_coarse *coarse, int index)
 {
     xcmg_coarse_level *level = &coarse->level[index];
-    const xcmg_coarse_level *finer = level - 1;
-    level->matrices = finer->matrices + 1;
+    level->matrices = &coarse->task->levels->level[index];
     level->size = xcmg_blocks_size(&level->matrices->A);
-    XCMG_TRY(xcmg_restrict_rows(pool, &finer->B, &finer->matrices->prolongation, threads_of(coarse),
-                                &level->B));
-    XCMG_NEW(pool, level->b, level->size);
-    XCMG_NEW(pool, level->x, level->size);
     level->work = coarse->task->work;
-    if (level->size > coarse->level[0].size)
+    if (level->size > xcmg_blocks_size(coarse->task->qp.A))
         XCMG_NEW(pool, level->work, level->size);
+    if (index > 0) {
+        XCMG_NEW(pool, level->b, level->size);
+        XCMG_NEW(pool, level->x, level->size);
+    }
     return xcmg_pool_branch(pool, &level->pool);
 }
 
-xcmg_status xcmg_coarse_prepare(xcmg_coarse *coarse, int level)
+/* The coarsest levels come first, as their factorisations are the longest parts. */
+static xcmg_status prepare_level(void *context, int part)
 {
-    xcmg_coarse_level *own = &coarse->level[level];
-    if (level < coarse->last)
+    xcmg_coarse *coarse = context;
+    xcmg_coarse_level *own = &coarse->level[coarse->last - part];
+    if (part > 0)
         return create_smoothing(own->pool, coarse, own);
     return xcmg_coarsest_create(own->pool, &own->matrices->A, &own->B, &coarse->wide,
                                 coarse->level[0].size, threads_of(coarse), &coarse->coarsest);
+}
+
+xcmg_status xcmg_coarse_prepare(xcmg_coarse *coarse)
+{
+    for (int index = 1; index <= coarse->last; index++) {
+        xcmg_coarse_level *level = &coarse->level[index];
+        const xcmg_coarse_level *finer = level - 1;
+        XCMG_TRY(xcmg_restrict_rows(level->pool, &finer->B, &finer->matrices->prolongation,
+                                    threads_of(coarse), &level->B));
+    }
+    return xcmg_share_parts(coarse->last, threads_of(coarse), prepare_level, coarse);
 }
 
 xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *coarse)
@@ -88,12 +100,8 @@ xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *co
     XCMG_NEW(pool, coarse->lower, qp->B->rows);
     XCMG_NEW(pool, coarse->upper, qp->B->rows);
     XCMG_TRY(xcmg_find_wide_rows(pool, qp->A, qp->B, &coarse->wide));
-    coarse->level[0] = (xcmg_coarse_level){.matrices = task->levels->level,
-                                           .size = xcmg_blocks_size(qp->A),
-                                           .B = *qp->B,
-                                           .work = task->work};
-    XCMG_TRY(xcmg_pool_branch(pool, &coarse->level[0].pool));
-    for (int index = 1; index <= coarse->last; index++)
+    coarse->level[0].B = *qp->B;
+    for (int index = 0; index <= coarse->last; index++)
         XCMG_TRY(create_level(pool, coarse, index));
     return XCMG_OK;
 }

@@ -43,10 +43,11 @@ typedef struct {
     double *lower, *upper;
 } xcmg_coarse;
 
-/* Restricts B to all levels. Each coarse level must then be prepared; that may be done at once on
- * several threads. */
 xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *coarse);
-xcmg_status xcmg_coarse_prepare(xcmg_coarse *coarse, int level);
+
+/* Restricts B to the coarse levels and sets up their sweeps and factors. Another thread may use
+ * level 0 meanwhile. */
+xcmg_status xcmg_coarse_prepare(xcmg_coarse *coarse);
 
 /* Whether the band of a level, the finest included, is better relaxed than factorised. */
 bool xcmg_coarse_relaxes(const xcmg_coarse *coarse, int level, const xcmg_band *band,

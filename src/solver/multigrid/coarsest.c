@@ -12,7 +12,7 @@ static const double proximal_shift = 1e-9;
  * the scale for a shift. */
 static void find_diagonal(const xcmg_blocks *A, int32_t size, double *diagonal)
 {
-    xcmg_qp_diagonal(A, diagonal);
+    xcmg_qp_diagonal(A, diagonal, 1);
     double logarithms = 0;
     for (int32_t j = 0; j < size; j++)
         logarithms += log(diagonal[j]);

@@ -33,26 +33,25 @@ struct xcmg_cycles {
     bool weights_stale; /* whether the coarse levels have another active set */
 };
 
-static xcmg_status prepare_level(void *context, int level)
+static xcmg_status prepare_finest(xcmg_cycles *cycles)
 {
-    xcmg_cycles *cycles = context;
-    if (level > 0)
-        return xcmg_coarse_prepare(&cycles->coarse, level);
     xcmg_pool *pool = cycles->coarse.level[0].pool;
     XCMG_TRY(xcmg_contact_create(pool, &cycles->coarse, &cycles->contact));
     return xcmg_smoother_create_rough(pool, cycles->task->qp.A, cycles->contact.band.touched,
                                       cycles->task->settings.threads, &cycles->smoother);
 }
 
+static xcmg_status prepare_part(void *context, int part)
+{
+    xcmg_cycles *cycles = context;
+    return part == 0 ? xcmg_coarse_prepare(&cycles->coarse) : prepare_finest(cycles);
+}
+
 /* The levels are independent, unless the finest needs the coarsest for its wide rows. */
 static xcmg_status prepare_levels(xcmg_cycles *cycles)
 {
-    const int last = cycles->coarse.last;
-    if (cycles->coarse.wide.count == 0)
-        return xcmg_share_parts(last + 1, cycles->task->settings.threads, prepare_level, cycles);
-    for (int level = last; level >= 0; level--)
-        XCMG_TRY(prepare_level(cycles, level));
-    return XCMG_OK;
+    const int threads = cycles->coarse.wide.count == 0 ? cycles->task->settings.threads : 1;
+    return xcmg_share_parts(2, threads, prepare_part, cycles);
 }
 
 xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **cycles)
@@ -62,9 +61,7 @@ xcmg_status xcmg_cycles_create(xcmg_pool *pool, xcmg_task *task, xcmg_cycles **c
     XCMG_NEW(pool, made, 1);
     made->task = task;
     XCMG_NEW(pool, made->side, m);
-
     XCMG_NEW(pool, made->weights, m);
-
     XCMG_TRY(xcmg_coarse_create(pool, task, &made->coarse));
     XCMG_TRY(prepare_levels(made));
     XCMG_TRY(xcmg_free_modes_find(pool, &made->coarse, task->work, &made->modes));

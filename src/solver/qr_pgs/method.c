@@ -41,7 +41,7 @@ static xcmg_status check_convexity(const xcmg_levels *levels, int threads)
     double *diagonal;
     bool singular;
     XCMG_NEW(&scratch, diagonal, xcmg_blocks_size(A));
-    xcmg_qp_diagonal(A, diagonal);
+    xcmg_qp_diagonal(A, diagonal, 1);
     XCMG_TRY(xcmg_csr_create(&scratch, 0, xcmg_blocks_size(A), 0, &no_rows));
     XCMG_TRY(xcmg_penalised_create(&scratch, A, &no_rows, diagonal, threads, &system));
     return xcmg_penalised_inspect(system, &singular);

@@ -94,7 +94,7 @@ xcmg_status xcmg_projected_sweep_create(xcmg_pool *pool, const xcmg_basis *basis
     XCMG_TRY(attach_rows(sweep));
     for (int32_t p = 0; p < basis->reflections.count; p++)
         touched[basis->reflections.node[p]] = true;
-    const xcmg_blocks_shape shape = {A->block, A->rows, A->columns, 1, NULL};
+    const xcmg_blocks_shape shape = {A->block, A->rows, A->columns, 1, false};
     xcmg_blocks near;
     XCMG_TRY(
         xcmg_blocks_build(&scratch, shape, add_touched_rows, &(touched_part){A, touched}, &near));

@@ -82,7 +82,7 @@ static xcmg_status combine(xcmg_pool *pool, combination of, int threads, xcmg_cs
     XCMG_SCRATCH(scratch);
     const int32_t rows = of.shares->rows;
     const xcmg_blocks_shape shape = {1, rows, of.second->columns,
-                                     xcmg_threads_for(threads, 8 * of.shares->start[rows]), NULL};
+                                     xcmg_threads_for(threads, 8 * of.shares->start[rows]), false};
     xcmg_blocks built;
     XCMG_TRY(xcmg_blocks_build(&scratch, shape, add_combined_rows, &of, &built));
     return xcmg_blocks_to_csr(pool, &built, result);
@@ -196,10 +196,10 @@ xcmg_status xcmg_truncate(xcmg_pool *pool, const xcmg_csr *F, const xcmg_blocks 
     XCMG_TRY(xcmg_csr_transpose(&scratch, &W, &change.terms[0].left_transposed));
     XCMG_TRY(xcmg_csr_transpose(&scratch, &Z, &change.terms[1].left_transposed));
     XCMG_NEW(&scratch, change.root, xcmg_blocks_size(coarse));
-    xcmg_blocks_diagonal(coarse, change.root);
+    xcmg_blocks_diagonal(coarse, change.root, threads);
     for (int32_t i = 0; i < xcmg_blocks_size(coarse); i++)
         change.root[i] = sqrt(fabs(change.root[i]));
     const xcmg_blocks_shape shape = {coarse->block, coarse->rows, coarse->columns,
-                                     xcmg_blocks_threads(coarse, threads), NULL};
+                                     xcmg_blocks_threads(coarse, threads), false};
     return xcmg_blocks_build(pool, shape, add_rows, &change, truncated);
 }
