@@ -12,14 +12,11 @@ struct xcmg_relaxation {
     const xcmg_node_entries *rows_of, *nodes_of;
     int parts, stages;
     int32_t *group_start; /* the first turn of a part in a stage, at stage * parts + part */
-    double *weights;
-    bool *stale; /* by node: whether the weights of its rows have changed */
+    bool *stale;          /* by node: whether the weights of its rows have changed */
 
-    int32_t *node, *large_node; /* by turn */
-    xcmg_packed rows;
-    double *inverse;          /* of the penalised diagonal block */
-    xcmg_node_entries active; /* the rows with weight; there is room for all */
-    int32_t *active_count;
+    int32_t *node; /* by turn */
+    xcmg_coupled_rows
+        rows; /* by turn; they list the rows of B with weight, and have room for all */
 };
 
 /* What the lower slices have claimed: one more than the last stage that uses each node and row. */
@@ -91,19 +88,21 @@ static xcmg_status copy_rows(xcmg_pool *pool, const xcmg_blocks *A, xcmg_relaxat
 {
     const int32_t count = sweeps->band->count;
     const int64_t block = A->block, *start = sweeps->rows_of->start;
-    XCMG_NEW(pool, sweeps->large_node, count);
-    XCMG_NEW(pool, sweeps->active.start, (int64_t)count + 1);
-    XCMG_NEW(pool, sweeps->active.index, start[count]);
-    XCMG_NEW(pool, sweeps->active.value, start[count] * block);
-    XCMG_NEW(pool, sweeps->active_count, count);
-    XCMG_NEW(pool, sweeps->inverse, count * block * block);
+    xcmg_coupled_rows *rows = &sweeps->rows;
+    XCMG_NEW(pool, rows->node, count);
+    XCMG_NEW(pool, rows->inverse, count * block * block + 1);
+    XCMG_NEW(pool, rows->start, (int64_t)count + 1);
+    XCMG_NEW(pool, rows->count, count);
+    XCMG_NEW(pool, rows->index, start[count]);
+    XCMG_NEW(pool, rows->value, start[count] * block);
+    XCMG_NEW(pool, rows->weights, sweeps->band->B.rows);
     for (int32_t turn = 0; turn < count; turn++) {
         const int32_t node = sweeps->node[turn];
-        sweeps->large_node[turn] = sweeps->band->node[node];
-        sweeps->active.start[turn + 1] = sweeps->active.start[turn] + start[node + 1] - start[node];
+        rows->node[turn] = sweeps->band->node[node];
+        rows->start[turn + 1] = rows->start[turn] + start[node + 1] - start[node];
         sweeps->stale[node] = true;
     }
-    return xcmg_pack_rows(pool, A, count, sweeps->large_node, sweeps->parts, &sweeps->rows);
+    return xcmg_pack_rows(pool, A, count, rows->node, sweeps->parts, &rows->packed);
 }
 
 xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_band *band,
@@ -116,7 +115,6 @@ xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_blocks *A, const 
     made->rows_of = &graph->incidence.by_node;
     made->nodes_of = &graph->incidence.by_row;
     made->parts = xcmg_blocks_threads(&band->rows, threads);
-    XCMG_NEW(pool, made->weights, band->B.rows);
     XCMG_NEW(pool, made->stale, band->count);
     XCMG_TRY(plan(pool, made, graph->order));
     XCMG_TRY(copy_rows(pool, A, made));
@@ -129,35 +127,35 @@ XCMG_BLOCK_KERNEL void refresh_node(int64_t block, const xcmg_relaxation *sweeps
 {
     const xcmg_node_entries *rows_of = sweeps->rows_of;
     const int32_t node = sweeps->node[turn];
-    const double *own = xcmg_blocks_find(&sweeps->band->rows, node, sweeps->large_node[turn]);
+    const double *own = xcmg_blocks_find(&sweeps->band->rows, node, sweeps->rows.node[turn]);
     double sum[XCMG_MAX_BLOCK * XCMG_MAX_BLOCK];
     for (int64_t e = 0; e < block * block; e++)
         sum[e] = own ? own[e] : 0;
-    int64_t next = sweeps->active.start[turn];
+    int64_t next = sweeps->rows.start[turn];
     for (int64_t k = rows_of->start[node]; k < rows_of->start[node + 1]; k++) {
-        const double weight = sweeps->weights[rows_of->index[k]],
+        const double weight = sweeps->rows.weights[rows_of->index[k]],
                      *value = rows_of->value + k * block;
         if (weight == 0)
             continue;
         for (int64_t r = 0; r < block; r++) {
-            sweeps->active.value[next * block + r] = value[r];
+            sweeps->rows.value[next * block + r] = value[r];
             for (int64_t c = 0; c < block; c++)
                 sum[r * block + c] += weight * value[r] * value[c];
         }
-        sweeps->active.index[next++] = rows_of->index[k];
+        sweeps->rows.index[next++] = rows_of->index[k];
     }
-    sweeps->active_count[turn] = (int32_t)(next - sweeps->active.start[turn]);
+    sweeps->rows.count[turn] = (int32_t)(next - sweeps->rows.start[turn]);
     sweeps->stale[node] = false;
-    xcmg_invert_block(block, sum, sweeps->inverse + turn * block * block);
+    xcmg_invert_block(block, sum, sweeps->rows.inverse + turn * block * block);
 }
 
 void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weights)
 {
     const xcmg_node_entries *nodes_of = relaxation->nodes_of;
     for (int32_t i = 0; i < relaxation->band->B.rows; i++) {
-        if (weights[i] == relaxation->weights[i])
+        if (weights[i] == relaxation->rows.weights[i])
             continue;
-        relaxation->weights[i] = weights[i];
+        relaxation->rows.weights[i] = weights[i];
         for (int64_t k = nodes_of->start[i]; k < nodes_of->start[i + 1]; k++)
             relaxation->stale[nodes_of->index[k]] = true;
     }
@@ -167,71 +165,26 @@ void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weig
             XCMG_FOR_BLOCK(relaxation->band->rows.block, refresh_node, relaxation, turn);
 }
 
-typedef struct {
-    const xcmg_kernels *kernels;
-    xcmg_direction direction;
-    bool only_active;
-    const double *b;
-    double *x, *forces;
-} operands;
-
-XCMG_BLOCK_KERNEL void relax_node(int64_t block, const xcmg_relaxation *sweeps, int32_t turn,
-                                  const operands *with)
+static void sweep(const xcmg_relaxation *sweeps, xcmg_coupled_sweep with)
 {
-    const xcmg_node_entries *active = &sweeps->active;
-    const int64_t first = active->start[turn], end = first + sweeps->active_count[turn];
-    const int64_t at = sweeps->large_node[turn] * block;
-    double sum[XCMG_MAX_BLOCK + 1], residual[XCMG_MAX_BLOCK], change[XCMG_MAX_BLOCK] = {0};
-    with->kernels->packed_sum(&sweeps->rows, turn, with->direction, with->x, sum);
-    for (int64_t c = 0; c < block; c++)
-        residual[c] = with->b[at + c];
-    for (int64_t k = first; k < end; k++)
-        for (int64_t c = 0; c < block; c++)
-            residual[c] -= with->forces[active->index[k]] * active->value[k * block + c];
-    for (int64_t r = 0; r < block; r++) {
-        for (int64_t c = 0; c < block; c++)
-            change[r] += sweeps->inverse[(turn * block + r) * block + c] * (residual[c] - sum[c]);
-        with->x[at + r] += change[r];
-    }
-    for (int64_t k = first; k < end; k++) {
-        double moved = 0;
-        for (int64_t c = 0; c < block; c++)
-            moved += active->value[k * block + c] * change[c];
-        with->forces[active->index[k]] += sweeps->weights[active->index[k]] * moved;
-    }
-}
-
-XCMG_BLOCK_KERNEL void sweep_group(int64_t block, const xcmg_relaxation *sweeps, int group,
-                                   const operands *with)
-{
-    const int32_t first = sweeps->group_start[group], end = sweeps->group_start[group + 1];
-    for (int32_t k = first; k < end; k++) {
-        const int32_t turn = with->direction == XCMG_FORWARD ? k : first + end - 1 - k;
-        if (!with->only_active || sweeps->active_count[turn] > 0)
-            relax_node(block, sweeps, turn, with);
-    }
-}
-
-static void sweep(const xcmg_relaxation *sweeps, operands with)
-{
-    with.kernels = xcmg_best_kernels(sweeps->rows.block);
+    const xcmg_kernels *kernels = xcmg_best_kernels(sweeps->rows.packed.block);
     for (int k = 0; k < sweeps->stages; k++) {
         const int stage = with.direction == XCMG_FORWARD ? k : sweeps->stages - 1 - k;
+        const int32_t *start = sweeps->group_start + (int64_t)stage * sweeps->parts;
         XCMG_PARALLEL_FOR(sweeps->parts)
         for (int part = 0; part < sweeps->parts; part++)
-            XCMG_FOR_BLOCK(sweeps->rows.block, sweep_group, sweeps, stage * sweeps->parts + part,
-                           &with);
+            kernels->relax_coupled(&sweeps->rows, start[part], start[part + 1], with);
     }
 }
 
 void xcmg_relaxation_sweep(const xcmg_relaxation *relaxation, xcmg_direction direction,
                            const double *b, double *x, double *forces)
 {
-    sweep(relaxation, (operands){NULL, direction, false, b, x, forces});
+    sweep(relaxation, (xcmg_coupled_sweep){direction, false, b, x, forces});
 }
 
 void xcmg_relaxation_sweep_active(const xcmg_relaxation *relaxation, xcmg_direction direction,
                                   const double *b, double *x, double *forces)
 {
-    sweep(relaxation, (operands){NULL, direction, true, b, x, forces});
+    sweep(relaxation, (xcmg_coupled_sweep){direction, true, b, x, forces});
 }

@@ -19,20 +19,45 @@ typedef struct {
     int32_t count;
 } xcmg_run_list;
 
+/* Packed rows of M in a system (M + C' diag(weights) C) x = b. Row i belongs to node[i], where the
+ * rows index[k] of C have the values value[k], for count[i] places k from start[i] on. */
 typedef struct {
-    /* y = z + factor M x on block rows first to end - 1. z may be y, or NULL for zero. */
-    void (*apply)(const xcmg_blocks *matrix, int32_t first, int32_t end, double factor,
-                  const double *x, const double *z, double *y);
-    /* x_i += inverse (b - M x)_i for each node of each run. */
-    void (*relax)(const xcmg_blocks *matrix, xcmg_run_list runs, xcmg_direction direction,
-                  const double *b, double *x);
-    /* One row times x, into `sum`, which has room for four. The entries are read in the direction
-     * of the sweep, which keeps the memory's prefetcher ahead. */
-    void (*packed_sum)(const xcmg_packed *rows, int32_t row, xcmg_direction direction,
-                       const double *x, double *sum);
-    /* As relax, for runs of single nodes whose rows are those of `rows` from `first` on. */
-    void (*relax_packed)(const xcmg_packed *rows, int32_t first, xcmg_run_list runs,
-                         xcmg_direction direction, const double *b, double *x);
+    xcmg_packed packed;
+    int32_t *node;
+    double *inverse; /* of the system's diagonal blocks; SIMD may read one double past the last */
+    int64_t *start;
+    int32_t *count, *index;
+    double *value, *weights;
+} xcmg_coupled_rows;
+
+typedef struct {
+    xcmg_direction direction;
+    bool only_coupled; /* skips the nodes that C does not touch */
+    const double *b;
+    double *x, *forces; /* diag(weights) C x, plus any constant */
+} xcmg_coupled_sweep;
+
+/* y = z + factor M x on block rows first to end - 1. z may be y, or NULL for zero. */
+typedef void xcmg_apply_kernel(const xcmg_blocks *matrix, int32_t first, int32_t end, double factor,
+                               const double *x, const double *z, double *y);
+
+/* x_i += inverse (b - M x)_i for each node of each run. */
+typedef void xcmg_relax_kernel(const xcmg_blocks *matrix, xcmg_run_list runs,
+                               xcmg_direction direction, const double *b, double *x);
+
+/* The same for runs of single nodes whose rows are those of `rows` from `first` on. */
+typedef void xcmg_packed_kernel(const xcmg_packed *rows, int32_t first, xcmg_run_list runs,
+                                xcmg_direction direction, const double *b, double *x);
+
+/* x_i += inverse (b - M x - C'forces)_i for the rows first to end - 1. The forces follow x. */
+typedef void xcmg_coupled_kernel(const xcmg_coupled_rows *rows, int32_t first, int32_t end,
+                                 xcmg_coupled_sweep sweep);
+
+typedef struct {
+    xcmg_apply_kernel *apply;
+    xcmg_relax_kernel *relax;
+    xcmg_packed_kernel *relax_packed;
+    xcmg_coupled_kernel *relax_coupled;
 } xcmg_kernels;
 
 const xcmg_kernels *xcmg_plain_kernels(void);

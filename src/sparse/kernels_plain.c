@@ -79,13 +79,6 @@ XCMG_BLOCK_KERNEL void sum_packed_row(int64_t block, const xcmg_packed *rows, in
         sum[r] = total[r] * rows->scale[row * block + r];
 }
 
-static void packed_sum(const xcmg_packed *rows, int32_t row, xcmg_direction direction,
-                       const double *x, double *sum)
-{
-    (void)direction;
-    XCMG_FOR_BLOCK(rows->block, sum_packed_row, rows, row, x, sum);
-}
-
 XCMG_BLOCK_KERNEL void relax_packed_rows(int64_t block, const xcmg_packed *rows, int32_t first,
                                          xcmg_run_list runs, xcmg_direction direction,
                                          const double *b, double *x)
@@ -104,8 +97,39 @@ static void relax_packed(const xcmg_packed *rows, int32_t first, xcmg_run_list r
     XCMG_FOR_BLOCK(rows->block, relax_packed_rows, rows, first, runs, direction, b, x);
 }
 
+XCMG_BLOCK_KERNEL void relax_coupled_row(int64_t block, const xcmg_coupled_rows *rows, int64_t row,
+                                         const xcmg_coupled_sweep *sweep)
+{
+    const int64_t first = rows->start[row], end = first + rows->count[row];
+    const int64_t at = rows->node[row] * block;
+    double sum[XCMG_MAX_BLOCK], change[XCMG_MAX_BLOCK] = {0};
+    sum_packed_row(block, &rows->packed, row, sweep->x, sum);
+    for (int64_t k = first; k < end; k++)
+        for (int64_t c = 0; c < block; c++)
+            sum[c] += sweep->forces[rows->index[k]] * rows->value[k * block + c];
+    correct(block, 0, rows->inverse + row * block * block, sum, sweep->b + at, change);
+    for (int64_t c = 0; c < block; c++)
+        sweep->x[at + c] += change[c];
+    for (int64_t k = first; k < end; k++) {
+        double moved = 0;
+        for (int64_t c = 0; c < block; c++)
+            moved += rows->value[k * block + c] * change[c];
+        sweep->forces[rows->index[k]] += rows->weights[rows->index[k]] * moved;
+    }
+}
+
+static void relax_coupled(const xcmg_coupled_rows *rows, int32_t first, int32_t end,
+                          xcmg_coupled_sweep sweep)
+{
+    for (int32_t k = first; k < end; k++) {
+        const int32_t row = sweep.direction == XCMG_FORWARD ? k : first + end - 1 - k;
+        if (!sweep.only_coupled || rows->count[row] > 0)
+            XCMG_FOR_BLOCK(rows->packed.block, relax_coupled_row, rows, row, &sweep);
+    }
+}
+
 const xcmg_kernels *xcmg_plain_kernels(void)
 {
-    static const xcmg_kernels kernels = {apply, relax, packed_sum, relax_packed};
+    static const xcmg_kernels kernels = {apply, relax, relax_packed, relax_coupled};
     return &kernels;
 }

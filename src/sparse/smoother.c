@@ -6,7 +6,7 @@
 #include "sparse/schedule.h"
 
 enum {
-    LONGEST_RUN = 256 /* both halves of a run should find it in the first-level cache */
+    LONGEST_RUN = 1024 /* both halves of a run should find it in the cache */
 };
 
 /* One thread's runs, sorted by stage. */

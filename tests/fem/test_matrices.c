@@ -343,7 +343,7 @@ static void prolongation_spares_exactly_the_fixed_components(void **state)
             fixed += alone;
         }
         assert_true(fixed > 300);
-free(ones);
+        free(ones);
         scene_destroy(&made);
     }
 }

@@ -17,7 +17,7 @@ static void check_product(table matrix, int block)
     xcmg_matrix *handle = table_import(matrix);
     const xcmg_blocks *blocks = &handle->blocks;
     assert_int_equal(blocks->block, block);
-    assert_true(blocks->stencil_count < blocks->rows / 2);
+    assert_true(blocks->stencil_count < blocks->rows / 2 || blocks->rows < SIDE * SIDE / 4);
     const double *x = test_random_vector(&pool, matrix.columns, 1);
     const double *z = test_random_vector(&pool, matrix.rows, 2);
     double *y = test_zeros(&pool, matrix.rows);
@@ -44,34 +44,62 @@ static void both_kernels_multiply_like_a_dense_table(void **state)
         check_product(table_transpose(interpolation), block);
         check_product(interpolation, block);
     }
+    for (int side = 5; side <= 37; side += 2) { /* every length of what a run's tiles leave over */
+        const table interpolation = table_of_interpolation(side, 2);
+        check_product(table_of_grid(side - side / 2 % 2, 2), 2);
+        check_product(table_transpose(interpolation), 2);
+        check_product(interpolation, 2);
+    }
+}
+
+static void compare_sweeps(const xcmg_blocks *A, xcmg_node_run run, xcmg_direction direction)
+{
+    XCMG_SCRATCH(pool);
+    const int32_t n = xcmg_blocks_size(A);
+    double inverse[10] = {0};
+    xcmg_invert_block(A->block, xcmg_blocks_find(A, run.first, run.first), inverse);
+    const xcmg_run_list runs = {&run, inverse, 1};
+    const double *b = test_random_vector(&pool, n, 4);
+    double *plain = test_random_vector(&pool, n, 5), *tuned = test_random_vector(&pool, n, 5);
+    xcmg_plain_kernels()->relax(A, runs, direction, b, plain);
+    xcmg_best_kernels(A->block)->relax(A, runs, direction, b, tuned);
+    for (int i = 0; i < n; i++)
+        assert_near(tuned[i], plain[i], 1e-11 * (1 + fabs(plain[i])));
 }
 
 static void tuned_sweeps_equal_plain_ones(void **state)
 {
     (void)state;
-    XCMG_SCRATCH(pool);
-    for (int variant = 0; variant < 4; variant++) {
-        const int block = 2 + variant / 2;
-        const table matrix = table_of_grid(SIDE, block);
+    const int side = 31;
+    for (int block = 2; block <= 3; block++) {
+        const table matrix = table_of_grid(side, block);
         xcmg_matrix *handle = table_import(matrix);
-        const xcmg_node_run run[] = {
-            {0, 1}, {SIDE + 1, SIDE - 2}, {2 * SIDE + 1, 2}, {3 * SIDE + 1, 16}};
-        double *inverse = test_zeros(&pool, 4 * 9 + 1);
-        for (int k = 0; k < 4; k++)
-            xcmg_invert_block(block, xcmg_blocks_find(&handle->blocks, run[k].first, run[k].first),
-                              inverse + k * block * block);
-        const xcmg_run_list runs = {run, inverse, 4};
-        const double *b = test_random_vector(&pool, matrix.rows, 4);
-        double *plain = test_random_vector(&pool, matrix.rows, 5);
-        double *tuned = test_random_vector(&pool, matrix.rows, 5);
-        xcmg_plain_kernels()->relax(&handle->blocks, runs, (xcmg_direction)(variant % 2), b, plain);
-        xcmg_best_kernels(block)->relax(&handle->blocks, runs, (xcmg_direction)(variant % 2), b,
-                                        tuned);
-        for (int i = 0; i < matrix.rows; i++)
-            assert_near(tuned[i], plain[i], 1e-11 * (1 + fabs(plain[i])));
+        for (int32_t count = 1; count <= side - 2; count++) {
+            compare_sweeps(&handle->blocks, (xcmg_node_run){side + 1, count}, XCMG_FORWARD);
+            compare_sweeps(&handle->blocks, (xcmg_node_run){side + 1, count}, XCMG_BACKWARD);
+        }
         xcmg_matrix_destroy(handle);
         free(matrix.value);
     }
+}
+
+/* In a band matrix a run is longer than its nodes' reach, and their order matters. */
+static void a_run_that_reaches_itself_keeps_its_order(void **state)
+{
+    (void)state;
+    static const int reach[] = {-21, -20, -19, -1, 0, 1, 19, 20, 21};
+    const table matrix = table_of_zeros(240, 240);
+    for (int k = 0; k < 240 * 18; k++) {
+        const int i = k / 18, j = 2 * (i / 2 + reach[k % 18 / 2]) + k % 2;
+        if (j >= 0 && j < 240)
+            *table_at(matrix, i, j) = i == j ? 20 : -1 + 0.25 * ((i + j) % 2);
+    }
+    xcmg_matrix *handle = table_import(matrix);
+    assert_int_equal(handle->blocks.block, 2);
+    compare_sweeps(&handle->blocks, (xcmg_node_run){21, 70}, XCMG_FORWARD);
+    compare_sweeps(&handle->blocks, (xcmg_node_run){21, 70}, XCMG_BACKWARD);
+    xcmg_matrix_destroy(handle);
+    free(matrix.value);
 }
 
 /* The units are far outside the range of single precision. */
@@ -93,20 +121,65 @@ static void packed_rows_agree_with_the_matrix(void **state)
         assert_ok(xcmg_pack_rows(&pool, &A, 3, node, 1, &rows));
         double *x = test_random_vector(&pool, 24 * block, 1),
                *y = test_random_vector(&pool, 24 * block, 1);
-        double *b = test_zeros(&pool, 24 * block), *inverse = test_zeros(&pool, 28), sum[4];
-        xcmg_blocks_multiply(&A, x, b, 1);
-        kernels->packed_sum(&rows, 2, direction, x, sum);
-        for (int c = 0; c < block; c++)
-            assert_near(sum[c], b[17 * block + c], 1e55);
+        double *b = test_zeros(&pool, 24 * block), *inverse = test_zeros(&pool, 28);
         for (int k = 0; k < 3; k++)
             xcmg_invert_block(block, xcmg_blocks_find(&A, node[k], node[k]),
                               inverse + k * block * block);
-        xcmg_vector_zero(24 * block, b, 1);
+
         kernels->relax_packed(&rows, 0, (xcmg_run_list){run, inverse, 3}, direction, b, x);
         xcmg_plain_kernels()->relax(&A, (xcmg_run_list){run, inverse, 3}, direction, b, y);
         for (int j = 0; j < 24 * block; j++)
             assert_near(x[j], y[j], 1e-6);
     }
+}
+
+/* Two rows of C touch node 5, none node 0, and one node 17. The last node relaxed is in balance. */
+static void check_coupled_sweep(const xcmg_kernels *kernels, int block, xcmg_direction direction)
+{
+    XCMG_SCRATCH(pool);
+    const xcmg_blocks A = springs_lattice(&pool, block, (int[]){4, 3, 2}, 1);
+    int32_t node[] = {5, 0, 17}, count[] = {2, 0, 1}, index[] = {0, 1, 1};
+    double weights[] = {3, 7}, forces[] = {0, 0}, expected[] = {0, 0}, inverse[28] = {0};
+    xcmg_coupled_rows rows = {.node = node,
+                              .inverse = inverse,
+                              .start = (int64_t[]){0, 2, 2},
+                              .count = count,
+                              .index = index,
+                              .value = test_random_vector(&pool, 3 * block, 2),
+                              .weights = weights};
+    assert_ok(xcmg_pack_rows(&pool, &A, 3, node, 1, &rows.packed));
+    for (int i = 0; i < 3; i++) {
+        double sum[9];
+        memcpy(sum, xcmg_blocks_find(&A, node[i], node[i]), (size_t)(block * block) * sizeof *sum);
+        for (int64_t k = rows.start[i]; k < rows.start[i] + count[i]; k++)
+            for (int e = 0; e < block * block; e++)
+                sum[e] += weights[index[k]] * rows.value[k * block + e / block] *
+                          rows.value[k * block + e % block];
+        xcmg_invert_block(block, sum, inverse + i * block * block);
+    }
+    double *x = test_zeros(&pool, 24 * block), *residual = test_zeros(&pool, 24 * block);
+    const double *b = test_random_vector(&pool, 24 * block, 3);
+    kernels->relax_coupled(&rows, 0, 3, (xcmg_coupled_sweep){direction, true, b, x, forces});
+    xcmg_blocks_residual(&A, b, x, residual, 1);
+    for (int k = 0; k < 3 * block; k++) {
+        const int unknown = (k < 2 * block ? 5 : 17) * block + k % block;
+        expected[index[k / block]] += weights[index[k / block]] * rows.value[k] * x[unknown];
+        residual[unknown] -= forces[index[k / block]] * rows.value[k];
+    }
+    assert_near(forces[0], expected[0], 1e-13);
+    assert_near(forces[1], expected[1], 1e-13);
+    assert_near(xcmg_vector_largest(block, x, 1), 0, 0);
+    assert_near(
+        xcmg_vector_largest(block, residual + (direction == XCMG_FORWARD ? 17 : 5) * block, 1), 0,
+        1e-6);
+}
+
+static void coupled_sweeps_balance_a_node_and_track_the_forces(void **state)
+{
+    (void)state;
+    for (int variant = 0; variant < 12; variant++)
+        check_coupled_sweep(variant & 2 ? xcmg_best_kernels(1 + variant / 4) : xcmg_plain_kernels(),
+                            1 + variant / 4, (xcmg_direction)(variant % 2));
 }
 
 /* A ring whose nodes are numbered far apart. No two threads may hold neighbours in one stage. */
@@ -212,7 +285,9 @@ int main(void)
         cmocka_unit_test(both_kernels_multiply_like_a_dense_table),
         cmocka_unit_test(tuned_sweeps_equal_plain_ones),
         cmocka_unit_test(threaded_sweeps_are_symmetric_repeatable_and_converge),
+        cmocka_unit_test(a_run_that_reaches_itself_keeps_its_order),
         cmocka_unit_test(packed_rows_agree_with_the_matrix),
+        cmocka_unit_test(coupled_sweeps_balance_a_node_and_track_the_forces),
         cmocka_unit_test(scattered_nodes_are_swept_side_by_side),
         cmocka_unit_test(skipped_nodes_stay),
         cmocka_unit_test(a_singular_block_is_inverted_where_it_can_be),
