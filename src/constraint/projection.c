@@ -27,16 +27,30 @@ static void invert_node(const xcmg_projection *projection, int32_t node, double 
     xcmg_invert_block(block, scaled, inverse);
 }
 
+/* Nodes are listed with their first rows, so that a thread moves those whose rows it has summed. */
+static xcmg_status list_moving_nodes(xcmg_pool *pool, xcmg_projection *projection)
+{
+    const xcmg_node_entries *by_row = &projection->incidence->by_row,
+                            *by_node = &projection->incidence->by_node;
+    XCMG_NEW(pool, projection->moving, projection->band->count);
+    for (int32_t i = 0; i < projection->band->B.rows; i++)
+        for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++) {
+            const int32_t node = by_row->index[k];
+            if (node < projection->band->count && by_node->index[by_node->start[node]] == i)
+                projection->moving[projection->moving_count++] = node;
+        }
+    return XCMG_OK;
+}
+
 static xcmg_status find_compliance(xcmg_pool *pool, xcmg_projection *projection, double share)
 {
     const xcmg_band *band = projection->band;
     const int64_t block = band->rows.block, n = xcmg_blocks_size(projection->qp->A);
-    const int64_t *start = projection->incidence->by_node.start;
     XCMG_NEW(pool, projection->compliance, band->B.columns * block);
-    XCMG_NEW(pool, projection->change, band->B.columns);
-    for (int32_t node = 0; node < band->count; node++)
-        if (start[node + 1] > start[node])
-            invert_node(projection, node, share, projection->compliance + node * block * block);
+    for (int32_t k = 0; k < projection->moving_count; k++) {
+        const int32_t node = projection->moving[k];
+        invert_node(projection, node, share, projection->compliance + node * block * block);
+    }
     for (int64_t e = 0; e < band->extra_count; e++) {
         const double energy =
             xcmg_vector_dot((int32_t)n, band->extra + e * n, band->extra_product + e * n, 1);
@@ -121,6 +135,7 @@ xcmg_status xcmg_projection_create(xcmg_pool *pool, const xcmg_qp *qp, const xcm
 {
     *projection =
         (xcmg_projection){.qp = qp, .band = band, .incidence = incidence, .threads = threads};
+    XCMG_TRY(list_moving_nodes(pool, projection));
     XCMG_TRY(find_compliance(pool, projection, share));
     XCMG_TRY(pose_dual(pool, projection));
     xcmg_penalised *system = NULL;
@@ -161,30 +176,55 @@ static xcmg_status name_conflict(const xcmg_projection *own, double length)
     return XCMG_FAIL(XCMG_INACCURATE, "some rows of B all but contradict each other");
 }
 
-/* change = D^-1 B'net */
-XCMG_BLOCK_KERNEL void move_node(int64_t block, const xcmg_projection *own, int64_t node)
+/* Adds D^-1 B'net to `step` and takes B'y from `residual`, which both point at the node's values.
+ */
+XCMG_BLOCK_KERNEL void move_node(int64_t block, const xcmg_projection *own, int64_t node,
+                                 double *step, double *residual)
 {
     const xcmg_node_entries *by_node = &own->incidence->by_node;
-    double sum[XCMG_MAX_BLOCK] = {0};
+    double force[XCMG_MAX_BLOCK] = {0}, reaction[XCMG_MAX_BLOCK] = {0}, change[XCMG_MAX_BLOCK];
     for (int64_t e = by_node->start[node]; e < by_node->start[node + 1]; e++)
-        for (int64_t c = 0; own->net[by_node->index[e]] != 0 && c < block; c++)
-            sum[c] += own->net[by_node->index[e]] * by_node->value[e * block + c];
-    yield(block, own, node, sum, own->change + node * block);
+        for (int64_t c = 0; c < block; c++) {
+            force[c] += own->net[by_node->index[e]] * by_node->value[e * block + c];
+            reaction[c] += own->y[by_node->index[e]] * by_node->value[e * block + c];
+        }
+    yield(block, own, node, force, change);
+    for (int64_t c = 0; c < block; c++)
+        step[c] += change[c];
+    for (int64_t c = 0; residual && c < block; c++)
+        residual[c] -= reaction[c];
 }
 
-static void move(const xcmg_projection *own, double *step)
+/* Wide rows reach beyond the band, and move it along the extra directions too. */
+static void move_extras(const xcmg_projection *own, double *step, double *residual)
+{
+    const xcmg_band *band = own->band;
+    const int64_t n = xcmg_blocks_size(own->qp->A);
+    for (int32_t e = 0; e < band->extra_count; e++) {
+        double length[XCMG_MAX_BLOCK] = {0};
+        XCMG_FOR_BLOCK(band->rows.block, move_node, own, band->count + e, length, NULL);
+        xcmg_vector_combine((int32_t)n, length[0], band->extra + e * n, 1, step, own->threads);
+    }
+    xcmg_csr_add_transposed(own->qp->B, -1, own->y, residual);
+}
+
+static void move(const xcmg_projection *own, double *step, double *residual)
 {
     const xcmg_band *band = own->band;
     const int parts = xcmg_threads_for(own->threads, 2 * band->B.start[band->B.rows]);
     XCMG_PARALLEL_FOR(parts)
-    for (int32_t node = 0; node < band->count + band->extra_count; node++)
-        XCMG_FOR_BLOCK(band->rows.block, move_node, own, node);
-    xcmg_band_add(band, own->change, step, own->threads);
+    for (int32_t k = 0; k < own->moving_count; k++) {
+        const int64_t node = own->moving[k], at = (int64_t)band->node[node] * band->rows.block;
+        XCMG_FOR_BLOCK(band->rows.block, move_node, own, node, step + at,
+                       band->extra_count > 0 ? NULL : residual + at);
+    }
+    if (band->extra_count > 0)
+        move_extras(own, step, residual);
 }
 
 xcmg_status xcmg_project(xcmg_projection *projection, const double *base, double *moved,
                          const double *forces, double *multipliers, xcmg_magnitude size,
-                         double *step)
+                         double *step, double *residual)
 {
     const int32_t m = projection->gram.rows;
     xcmg_blocks_multiply(&projection->gram, forces, projection->load, projection->threads);
@@ -204,7 +244,7 @@ xcmg_status xcmg_project(xcmg_projection *projection, const double *base, double
         multipliers[i] += *y;
         projection->net[i] = forces[i] - *y;
     }
-    move(projection, step);
+    move(projection, step, residual);
     xcmg_blocks_apply(&projection->gram, 1, projection->net, moved, moved, projection->threads);
     return XCMG_OK;
 }

@@ -16,8 +16,8 @@ typedef struct {
     const xcmg_band *band;
     const xcmg_incidence *incidence;
     int threads;
-    double *compliance; /* D^-1, a block for each node */
-    double *change;     /* of the band's unknowns */
+    double *compliance;            /* D^-1, a block for each node */
+    int32_t moving_count, *moving; /* the nodes that B touches */
 
     xcmg_blocks gram;
     xcmg_csr identity;
@@ -34,9 +34,9 @@ xcmg_status xcmg_projection_create(xcmg_pool *pool, const xcmg_qp *qp, const xcm
                                    xcmg_projection *projection);
 
 /* Projects a point whose rows have the values base + moved, under the load B'forces. Adds the move
- * to `step`, B times it to `moved`, and y to the multipliers. */
+ * to `step`, B times it to `moved`, and y to the multipliers, and takes B'y from `residual`. */
 xcmg_status xcmg_project(xcmg_projection *projection, const double *base, double *moved,
                          const double *forces, double *multipliers, xcmg_magnitude size,
-                         double *step);
+                         double *step, double *residual);
 
 #endif

@@ -13,6 +13,7 @@ struct xcmg_relaxation {
     int parts, stages;
     int32_t *group_start; /* the first turn of a part in a stage, at stage * parts + part */
     bool *stale;          /* by node: whether the weights of its rows have changed */
+    bool outdated;        /* whether any node is stale */
 
     int32_t *node; /* by turn */
     xcmg_coupled_rows
@@ -112,6 +113,7 @@ xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_blocks *A, const 
     xcmg_relaxation *made = NULL;
     XCMG_NEW(pool, made, 1);
     made->band = band;
+    made->outdated = true;
     made->rows_of = &graph->incidence.by_node;
     made->nodes_of = &graph->incidence.by_row;
     made->parts = xcmg_blocks_threads(&band->rows, threads);
@@ -156,9 +158,13 @@ void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weig
         if (weights[i] == relaxation->rows.weights[i])
             continue;
         relaxation->rows.weights[i] = weights[i];
+        relaxation->outdated = true;
         for (int64_t k = nodes_of->start[i]; k < nodes_of->start[i + 1]; k++)
             relaxation->stale[nodes_of->index[k]] = true;
     }
+    if (!relaxation->outdated)
+        return;
+    relaxation->outdated = false;
     XCMG_PARALLEL_FOR(relaxation->parts)
     for (int32_t turn = 0; turn < relaxation->band->count; turn++)
         if (relaxation->stale[relaxation->node[turn]])
@@ -187,4 +193,25 @@ void xcmg_relaxation_sweep_active(const xcmg_relaxation *relaxation, xcmg_direct
                                   const double *b, double *x, double *forces)
 {
     sweep(relaxation, (xcmg_coupled_sweep){direction, true, b, x, forces});
+}
+
+XCMG_BLOCK_KERNEL void push_node(int64_t block, const xcmg_coupled_rows *rows, int32_t turn,
+                                 const double *forces, double *residual)
+{
+    double sum[XCMG_MAX_BLOCK] = {0};
+    for (int64_t k = rows->start[turn]; k < rows->start[turn] + rows->count[turn]; k++)
+        for (int64_t c = 0; c < block; c++)
+            sum[c] += forces[rows->index[k]] * rows->value[k * block + c];
+    for (int64_t c = 0; c < block; c++)
+        residual[rows->node[turn] * block + c] -= sum[c];
+}
+
+void xcmg_relaxation_subtract(const xcmg_relaxation *relaxation, const double *forces,
+                              double *residual)
+{
+    const xcmg_coupled_rows *rows = &relaxation->rows;
+    XCMG_PARALLEL_FOR(relaxation->parts)
+    for (int32_t turn = 0; turn < relaxation->band->count; turn++)
+        if (rows->count[turn] > 0)
+            XCMG_FOR_BLOCK(rows->packed.block, push_node, rows, turn, forces, residual);
 }

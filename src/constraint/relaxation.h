@@ -26,4 +26,8 @@ void xcmg_relaxation_sweep(const xcmg_relaxation *relaxation, xcmg_direction dir
 void xcmg_relaxation_sweep_active(const xcmg_relaxation *relaxation, xcmg_direction direction,
                                   const double *b, double *x, double *forces);
 
+/* residual -= B'forces, over the rows with weight. */
+void xcmg_relaxation_subtract(const xcmg_relaxation *relaxation, const double *forces,
+                              double *residual);
+
 #endif

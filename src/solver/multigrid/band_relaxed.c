@@ -71,8 +71,7 @@ xcmg_status xcmg_relaxed_band_solve(xcmg_relaxed_band *relaxed, const xcmg_itera
         xcmg_csr_multiply(B, iterate->step, relaxed->moved, threads);
         XCMG_TRY(xcmg_project(&relaxed->projection, iterate->values, relaxed->moved,
                               relaxed->forces, iterate->multipliers,
-                              xcmg_iterate_magnitude(iterate), iterate->step));
-        xcmg_csr_add_transposed(B, -1, relaxed->projection.y, iterate->residual);
+                              xcmg_iterate_magnitude(iterate), iterate->step, iterate->residual));
     }
     return XCMG_OK;
 }

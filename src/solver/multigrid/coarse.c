@@ -174,9 +174,12 @@ static void improve(xcmg_coarse *coarse, int index)
     xcmg_smoother_sweep(level->smoother, XCMG_FORWARD, settings->pre_sweeps, level->b, level->x);
     solve_band(coarse, level, XCMG_FORWARD);
     xcmg_blocks_residual(&level->matrices->A, level->b, level->x, level->work, settings->threads);
-    if (!level->relaxation) /* whose sweeps keep them up to date */
+    if (level->relaxation) { /* whose sweeps keep the forces up to date */
+        xcmg_relaxation_subtract(level->relaxation, coarse->forces, level->work);
+    } else {
         find_forces(coarse, level);
-    xcmg_csr_add_transposed(&level->B, -1, coarse->forces, level->work);
+        xcmg_csr_add_transposed(&level->B, -1, coarse->forces, level->work);
+    }
     xcmg_coarse_correct(coarse, index, level->work, level->x);
     solve_band(coarse, level, XCMG_BACKWARD);
     xcmg_smoother_sweep(level->smoother, XCMG_BACKWARD, settings->post_sweeps, level->b, level->x);

@@ -76,10 +76,41 @@ XCMG_AVX2_KERNEL __m256d finish(int64_t block, products sum)
     return _mm256_permute2f128_pd(upper, lower, 0x21) + _mm256_blend_pd(upper, lower, 0xC);
 }
 
+XCMG_AVX2_KERNEL products add_sums(products one, products other)
+{
+    XCMG_UNROLL
+    for (int r = 0; r < 3; r++)
+        one.part[r] += other.part[r];
+    return one;
+}
+
+/* (M x) at one node. Two sums in turn hide the latency of the additions. */
+XCMG_AVX2_KERNEL __m256d row_sum(int64_t block, const xcmg_blocks *matrix, int32_t node,
+                                 const double *x)
+{
+    const xcmg_row row = xcmg_blocks_row(matrix, node);
+    const __m256d zero = _mm256_setzero_pd();
+    products one = {{zero, zero, zero}}, other = one;
+    const double *entry = row.value, *base = x + row.base * block;
+    int64_t k = 0;
+    for (; k + 1 < row.count; k += 2, entry += 2 * block * block) {
+        one = add_product(block, entry, load_node(block, base + row.offset[k] * block), one);
+        other = add_product(block, entry + block * block,
+                            load_node(block, base + row.offset[k + 1] * block), other);
+    }
+    if (k < row.count)
+        one = add_product(block, entry, load_node(block, base + row.offset[k] * block), one);
+    return finish(block, add_sums(one, other));
+}
+
 /* sums[t] = (M x) at node first + t stride, for `tile` nodes with one stencil. */
 XCMG_AVX2_KERNEL void row_sums(int64_t block, int tile, const xcmg_blocks *matrix, int64_t first,
                                int64_t stride, const double *x, __m256d *sums)
 {
+    if (tile == 1) {
+        sums[0] = row_sum(block, matrix, (int32_t)first, x);
+        return;
+    }
     const xcmg_stencil stencil = matrix->stencil[matrix->placement[first].stencil];
     const double *base[XCMG_ROW_TILE];
     products sum[XCMG_ROW_TILE];

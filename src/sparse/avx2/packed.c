@@ -32,10 +32,7 @@ XCMG_AVX2_KERNEL __m256d sum_packed_row(int64_t block, const xcmg_packed *rows, 
     }
     if (left > 0)
         one = add_packed(block, rows, k, x, one);
-    XCMG_UNROLL
-    for (int r = 0; r < 3; r++)
-        one.part[r] += other.part[r];
-    return finish(block, one) * load_node(block, rows->scale + row * block);
+    return finish(block, add_sums(one, other)) * load_node(block, rows->scale + row * block);
 }
 
 XCMG_AVX2_KERNEL void relax_packed_rows(int64_t block, xcmg_packed rows, int32_t first,
