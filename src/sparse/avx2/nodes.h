@@ -84,22 +84,26 @@ XCMG_AVX2_KERNEL products add_sums(products one, products other)
     return one;
 }
 
-/* (M x) at one node. Two sums in turn hide the latency of the additions. */
+/* (M x) at one node. Two sums in turn hide the latency of the additions. The entries are read in
+ * the direction of the sweep, which keeps the memory's prefetcher ahead. */
 XCMG_AVX2_KERNEL __m256d row_sum(int64_t block, const xcmg_blocks *matrix, int32_t node,
-                                 const double *x)
+                                 bool forward, const double *x)
 {
     const xcmg_row row = xcmg_blocks_row(matrix, node);
     const __m256d zero = _mm256_setzero_pd();
     products one = {{zero, zero, zero}}, other = one;
-    const double *entry = row.value, *base = x + row.base * block;
-    int64_t k = 0;
-    for (; k + 1 < row.count; k += 2, entry += 2 * block * block) {
-        one = add_product(block, entry, load_node(block, base + row.offset[k] * block), one);
-        other = add_product(block, entry + block * block,
-                            load_node(block, base + row.offset[k + 1] * block), other);
+    const double *base = x + row.base * block;
+    const int64_t stride = forward ? 1 : -1, area = block * block;
+    int64_t left = row.count, k = forward ? 0 : left - 1;
+    for (; left >= 2; left -= 2, k += 2 * stride) {
+        one = add_product(block, row.value + k * area,
+                          load_node(block, base + row.offset[k] * block), one);
+        other = add_product(block, row.value + (k + stride) * area,
+                            load_node(block, base + row.offset[k + stride] * block), other);
     }
-    if (k < row.count)
-        one = add_product(block, entry, load_node(block, base + row.offset[k] * block), one);
+    if (left > 0)
+        one = add_product(block, row.value + k * area,
+                          load_node(block, base + row.offset[k] * block), one);
     return finish(block, add_sums(one, other));
 }
 
@@ -108,7 +112,7 @@ XCMG_AVX2_KERNEL void row_sums(int64_t block, int tile, const xcmg_blocks *matri
                                int64_t stride, const double *x, __m256d *sums)
 {
     if (tile == 1) {
-        sums[0] = row_sum(block, matrix, (int32_t)first, x);
+        sums[0] = row_sum(block, matrix, (int32_t)first, stride > 0, x);
         return;
     }
     const xcmg_stencil stencil = matrix->stencil[matrix->placement[first].stencil];

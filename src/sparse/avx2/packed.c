@@ -16,8 +16,7 @@ XCMG_AVX2_KERNEL products add_packed(int64_t block, const xcmg_packed *rows, int
     return sum;
 }
 
-/* Two sums in turn hide the latency of the additions. The entries are read in the direction of the
- * sweep, which keeps the memory's prefetcher ahead. */
+/* As row_sum does it. */
 XCMG_AVX2_KERNEL __m256d sum_packed_row(int64_t block, const xcmg_packed *rows, int64_t row,
                                         bool forward, const double *x)
 {

@@ -7,6 +7,7 @@
 
 enum {
     TILE = XCMG_ROW_TILE,
+    AHEAD = 6, /* runs, for prefetching */
     PLANE = 9, /* the blocks in a row of a plane grid */
     LAG = 16   /* places by which the second half of a plane run follows the first */
 };
@@ -115,6 +116,20 @@ XCMG_AVX2_KERNEL bool relax_plane_run(const xcmg_blocks *matrix, xcmg_node_run r
     return true;
 }
 
+/* A run's row is three cache misses away, one after another. Each is begun two runs before the
+ * next.
+ */
+XCMG_AVX2_KERNEL void prefetch_rows(const xcmg_blocks *matrix, const xcmg_node_run *run,
+                                    int64_t stride)
+{
+    __builtin_prefetch(&matrix->placement[run[AHEAD * stride].first]);
+    __builtin_prefetch(
+        &matrix->stencil[matrix->placement[run[(AHEAD - 2) * stride].first].stencil]);
+    const xcmg_row row = xcmg_blocks_row(matrix, run[(AHEAD - 4) * stride].first);
+    __builtin_prefetch(row.offset);
+    __builtin_prefetch(row.value);
+}
+
 XCMG_AVX2_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_run_list runs,
                                  bool forward, const double *b, double *x)
 {
@@ -122,8 +137,10 @@ XCMG_AVX2_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg_
         const int32_t index = forward ? k : runs.count - 1 - k;
         const xcmg_node_run run = runs.run[index];
         const double *inverse = runs.inverse + index * block * block;
+        if (k + AHEAD < runs.count)
+            prefetch_rows(matrix, runs.run + index, forward ? 1 : -1);
         if (run.count == 1)
-            relax_tile(block, 1, matrix, run.first, 1, inverse, b, x);
+            relax_tile(block, 1, matrix, run.first, forward ? 1 : -1, inverse, b, x);
         else if (block != 2 || !relax_plane_run(matrix, run, forward, inverse, b, x))
             for (int half = 0; half < 2; half++)
                 relax_half(block, matrix, run, forward ? half : 1 - half, forward, inverse, b, x);
