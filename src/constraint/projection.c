@@ -27,18 +27,24 @@ static void invert_node(const xcmg_projection *projection, int32_t node, double 
     xcmg_invert_block(block, scaled, inverse);
 }
 
-/* Nodes are listed with their first rows, so that a thread moves those whose rows it has summed. */
+static int moving_parts(const xcmg_projection *projection)
+{
+    const xcmg_csr *B = &projection->band->B;
+    return xcmg_threads_for(projection->threads, 2 * B->start[B->rows]);
+}
+
+/* Nodes are grouped by their first rows, so that a thread moves those whose rows it has summed. */
 static xcmg_status list_moving_nodes(xcmg_pool *pool, xcmg_projection *projection)
 {
-    const xcmg_node_entries *by_row = &projection->incidence->by_row,
-                            *by_node = &projection->incidence->by_node;
-    XCMG_NEW(pool, projection->moving, projection->band->count);
-    for (int32_t i = 0; i < projection->band->B.rows; i++)
-        for (int64_t k = by_row->start[i]; k < by_row->start[i + 1]; k++) {
-            const int32_t node = by_row->index[k];
-            if (node < projection->band->count && by_node->index[by_node->start[node]] == i)
+    const xcmg_band *band = projection->band;
+    const xcmg_node_entries *by_node = &projection->incidence->by_node;
+    const int parts = moving_parts(projection);
+    XCMG_NEW(pool, projection->moving, band->count);
+    for (int part = 0; part < parts; part++)
+        for (int32_t node = 0; node < band->count; node++)
+            if (by_node->start[node + 1] > by_node->start[node] &&
+                (int64_t)by_node->index[by_node->start[node]] * parts / band->B.rows == part)
                 projection->moving[projection->moving_count++] = node;
-        }
     return XCMG_OK;
 }
 
@@ -183,11 +189,13 @@ XCMG_BLOCK_KERNEL void move_node(int64_t block, const xcmg_projection *own, int6
 {
     const xcmg_node_entries *by_node = &own->incidence->by_node;
     double force[XCMG_MAX_BLOCK] = {0}, reaction[XCMG_MAX_BLOCK] = {0}, change[XCMG_MAX_BLOCK];
-    for (int64_t e = by_node->start[node]; e < by_node->start[node + 1]; e++)
-        for (int64_t c = 0; c < block; c++) {
-            force[c] += own->net[by_node->index[e]] * by_node->value[e * block + c];
-            reaction[c] += own->y[by_node->index[e]] * by_node->value[e * block + c];
+    for (int64_t e = by_node->start[node]; e < by_node->start[node + 1]; e++) {
+        const double net = own->net[by_node->index[e]], y = own->y[by_node->index[e]];
+        for (int64_t c = 0; (net != 0 || y != 0) && c < block; c++) {
+            force[c] += net * by_node->value[e * block + c];
+            reaction[c] += y * by_node->value[e * block + c];
         }
+    }
     yield(block, own, node, force, change);
     for (int64_t c = 0; c < block; c++)
         step[c] += change[c];
@@ -211,7 +219,7 @@ static void move_extras(const xcmg_projection *own, double *step, double *residu
 static void move(const xcmg_projection *own, double *step, double *residual)
 {
     const xcmg_band *band = own->band;
-    const int parts = xcmg_threads_for(own->threads, 2 * band->B.start[band->B.rows]);
+    const int parts = moving_parts(own);
     XCMG_PARALLEL_FOR(parts)
     for (int32_t k = 0; k < own->moving_count; k++) {
         const int64_t node = own->moving[k], at = (int64_t)band->node[node] * band->rows.block;
