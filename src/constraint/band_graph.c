@@ -51,6 +51,18 @@ xcmg_status xcmg_band_graph_create(xcmg_pool *pool, const xcmg_band *band, const
     return XCMG_OK;
 }
 
+void xcmg_band_graph_trim(xcmg_pool *pool, xcmg_band_graph *graph, bool relaxed)
+{
+    xcmg_pool_free(pool, graph->order);
+    xcmg_pool_free(pool, graph->incidence.by_row.value);
+    graph->order = NULL;
+    graph->incidence.by_row.value = NULL;
+    if (relaxed)
+        return;
+    xcmg_node_entries_free(pool, &graph->incidence.by_row);
+    xcmg_node_entries_free(pool, &graph->incidence.by_node);
+}
+
 bool xcmg_band_is_wider(const xcmg_band *band, const xcmg_band_graph *graph, int64_t limit)
 {
     return (int64_t)graph->width * band->rows.block > limit;

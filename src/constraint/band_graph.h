@@ -14,6 +14,9 @@ typedef struct {
 xcmg_status xcmg_band_graph_create(xcmg_pool *pool, const xcmg_band *band, const bool *wide,
                                    xcmg_band_graph *graph);
 
+/* Frees what the set-up alone needs: all but the lists that a relaxed band's sweeps read. */
+void xcmg_band_graph_trim(xcmg_pool *pool, xcmg_band_graph *graph, bool relaxed);
+
 /* Whether a layer has more than `limit` unknowns. A factorisation costs about the square of that
  * for each unknown. The band of a plane problem is a strip, and narrow at any size; that of a solid
  * is a shell, and widens as it is refined. */

@@ -60,3 +60,11 @@ xcmg_status xcmg_incidence_create(xcmg_pool *pool, const xcmg_csr *B, const bool
     group_by_node(B->rows, nodes, block, &incidence->by_row, &incidence->by_node);
     return XCMG_OK;
 }
+
+void xcmg_node_entries_free(xcmg_pool *pool, xcmg_node_entries *entries)
+{
+    xcmg_pool_free(pool, entries->start);
+    xcmg_pool_free(pool, entries->index);
+    xcmg_pool_free(pool, entries->value);
+    *entries = (xcmg_node_entries){0};
+}

@@ -20,4 +20,6 @@ typedef struct {
 xcmg_status xcmg_incidence_create(xcmg_pool *pool, const xcmg_csr *B, const bool *ignored,
                                   int block, xcmg_incidence *incidence);
 
+void xcmg_node_entries_free(xcmg_pool *pool, xcmg_node_entries *entries);
+
 #endif

@@ -6,6 +6,8 @@
 #include "base/threads.h"
 #include "sparse/kernels.h"
 
+static const int64_t most_cached_values = 500000;
+
 /* Arrays that go by turn follow the order of the sweep, so that it reads them from end to end. */
 struct xcmg_relaxation {
     const xcmg_band *band;
@@ -85,7 +87,21 @@ static xcmg_status plan(xcmg_pool *pool, xcmg_relaxation *sweeps, const int32_t 
     return XCMG_OK;
 }
 
-static xcmg_status copy_rows(xcmg_pool *pool, const xcmg_blocks *A, xcmg_relaxation *sweeps)
+/* A copy in single precision pays only where the rows would not stay in the cache. */
+static xcmg_status take_rows(xcmg_pool *pool, const xcmg_blocks *A, xcmg_relaxation *sweeps)
+{
+    const xcmg_band *band = sweeps->band;
+    xcmg_coupled_rows *rows = &sweeps->rows;
+    rows->block = A->block;
+    if (band->rows.entries * A->block * A->block > most_cached_values)
+        return xcmg_pack_rows(pool, A, band->count, rows->node, sweeps->parts, &rows->packed);
+    XCMG_NEW(pool, rows->row, band->count);
+    for (int32_t turn = 0; turn < band->count; turn++)
+        rows->row[turn] = xcmg_blocks_row(A, rows->node[turn]);
+    return XCMG_OK;
+}
+
+static xcmg_status lay_out_rows(xcmg_pool *pool, const xcmg_blocks *A, xcmg_relaxation *sweeps)
 {
     const int32_t count = sweeps->band->count;
     const int64_t block = A->block, *start = sweeps->rows_of->start;
@@ -103,7 +119,7 @@ static xcmg_status copy_rows(xcmg_pool *pool, const xcmg_blocks *A, xcmg_relaxat
         rows->start[turn + 1] = rows->start[turn] + start[node + 1] - start[node];
         sweeps->stale[node] = true;
     }
-    return xcmg_pack_rows(pool, A, count, rows->node, sweeps->parts, &rows->packed);
+    return take_rows(pool, A, sweeps);
 }
 
 xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_blocks *A, const xcmg_band *band,
@@ -119,7 +135,7 @@ xcmg_status xcmg_relaxation_create(xcmg_pool *pool, const xcmg_blocks *A, const 
     made->parts = xcmg_blocks_threads(&band->rows, threads);
     XCMG_NEW(pool, made->stale, band->count);
     XCMG_TRY(plan(pool, made, graph->order));
-    XCMG_TRY(copy_rows(pool, A, made));
+    XCMG_TRY(lay_out_rows(pool, A, made));
     *relaxation = made;
     return XCMG_OK;
 }
@@ -173,7 +189,7 @@ void xcmg_relaxation_set_weights(xcmg_relaxation *relaxation, const double *weig
 
 static void sweep(const xcmg_relaxation *sweeps, xcmg_coupled_sweep with)
 {
-    const xcmg_kernels *kernels = xcmg_best_kernels(sweeps->rows.packed.block);
+    const xcmg_kernels *kernels = xcmg_best_kernels(sweeps->rows.block);
     for (int k = 0; k < sweeps->stages; k++) {
         const int stage = with.direction == XCMG_FORWARD ? k : sweeps->stages - 1 - k;
         const int32_t *start = sweeps->group_start + (int64_t)stage * sweeps->parts;
@@ -213,5 +229,5 @@ void xcmg_relaxation_subtract(const xcmg_relaxation *relaxation, const double *f
     XCMG_PARALLEL_FOR(relaxation->parts)
     for (int32_t turn = 0; turn < relaxation->band->count; turn++)
         if (rows->count[turn] > 0)
-            XCMG_FOR_BLOCK(rows->packed.block, push_node, rows, turn, forces, residual);
+            XCMG_FOR_BLOCK(rows->block, push_node, rows, turn, forces, residual);
 }

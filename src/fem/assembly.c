@@ -73,6 +73,7 @@ static xcmg_status build_all(work *job)
     XCMG_TRY(xcmg_loads_build(&scratch, job->model, geometry, &job->loads));
     const int threads = xcmg_threads_for(job->threads, (int64_t)geometry->nodes * 10);
     XCMG_TRY(xcmg_share_parts(2, threads, build_rows_and_stiffness, job));
+    xcmg_geometry_trim(&job->assembly->pool, geometry);
     return xcmg_share_parts(job->hierarchy ? 2 : 1, threads, build_problem_and_hierarchy, job);
 }
 

@@ -73,10 +73,10 @@ static void cut_cell(const xcmg_grid *grid, const double *value, xcmg_cut_cell *
     for (int corner = 0; corner < grid->corners; corner++) {
         const xcmg_index node = xcmg_corner(cell->index, corner);
         cell->value[corner] = value[xcmg_grid_offset(grid, node)];
-        xcmg_level_set_rise(grid, value, node, cell->rise[corner]);
+        xcmg_level_set_rise(grid, value, node, cell->detail->rise[corner]);
     }
-    cell->doubt = xcmg_level_set_doubt(grid, value, cell->index);
-    xcmg_moments_cut(grid->dimension, cell->value, &cell->moments);
+    cell->detail->doubt = xcmg_level_set_doubt(grid, value, cell->index);
+    xcmg_moments_cut(grid->dimension, cell->value, &cell->detail->moments);
 }
 
 static xcmg_status shape_island(xcmg_pool *pool, const xcmg_grid *grid, const double *value,
@@ -90,8 +90,12 @@ static xcmg_status shape_island(xcmg_pool *pool, const xcmg_grid *grid, const do
     XCMG_TRY(xcmg_runs_corners(pool, grid, &island->cells, &island->nodes));
     XCMG_TRY(list_cut_cells(pool, grid, island));
     XCMG_NEW(pool, island->cut_cell, island->cut.size);
+    xcmg_cut_detail *details = NULL;
+    if (island->cut.size > 0)
+        XCMG_NEW(pool, details, island->cut.size);
     for (xcmg_walk walk = {0}; xcmg_runs_next(&island->cut, &walk);)
-        island->cut_cell[walk.rank].index = walk.index;
+        island->cut_cell[walk.rank] =
+            (xcmg_cut_cell){.index = walk.index, .detail = details + walk.rank};
     const int parts = xcmg_threads_for(threads, (int64_t)island->cut.size * 100 * grid->corners);
     XCMG_PARALLEL_FOR(parts)
     for (int32_t k = 0; k < island->cut.size; k++)
@@ -144,6 +148,16 @@ xcmg_status xcmg_geometry_build(xcmg_pool *pool, const xcmg_model *model, int th
     while (geometry->bodies < model->bodies)
         XCMG_TRY(add_body(pool, model, threads, value, geometry));
     return XCMG_OK;
+}
+
+void xcmg_geometry_trim(xcmg_pool *pool, xcmg_geometry *geometry)
+{
+    for (int32_t k = 0; k < geometry->islands; k++) {
+        const xcmg_island *island = &geometry->island[k];
+        xcmg_pool_free(pool, island->cut.size > 0 ? island->cut_cell[0].detail : NULL);
+        for (int32_t cell = 0; cell < island->cut.size; cell++)
+            island->cut_cell[cell].detail = NULL;
+    }
 }
 
 /* Islands that are near in number are near in space, so the search moves out from the guess. */

@@ -7,13 +7,17 @@
 #include "fem/moments.h"
 #include "fem/runs.h"
 
+/* What only the assembly needs to know of a cut cell. */
 typedef struct {
-    xcmg_index index;
-
-    double value[XCMG_CORNERS];
     double rise[XCMG_CORNERS][3]; /* the level set's gradient in local coordinates */
     double doubt;                 /* its relative error; infinite at a kink */
     xcmg_moments moments;
+} xcmg_cut_detail;
+
+typedef struct {
+    xcmg_index index;
+    double value[XCMG_CORNERS];
+    xcmg_cut_detail *detail; /* NULL once the geometry is trimmed */
 } xcmg_cut_cell;
 
 typedef struct {
@@ -42,6 +46,9 @@ typedef struct {
 
 xcmg_status xcmg_geometry_build(xcmg_pool *pool, const xcmg_model *model, int threads,
                                 xcmg_geometry *geometry);
+
+/* Frees the cut cells' details. */
+void xcmg_geometry_trim(xcmg_pool *pool, xcmg_geometry *geometry);
 
 /* Refuses bodies that overlap, and cells that hold more than one interface. */
 xcmg_status xcmg_geometry_check(const xcmg_geometry *geometry);

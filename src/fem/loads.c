@@ -37,7 +37,7 @@ static xcmg_status add_body_force(const xcmg_grid *grid, const xcmg_island *isla
     const lumping whole = lump(&moments);
     for (xcmg_walk walk = {0}; xcmg_runs_next(&island->cells, &walk);) {
         const xcmg_cut_cell *cut = xcmg_island_cut_cell(island, walk.index);
-        const lumping part = cut ? lump(&cut->moments) : whole;
+        const lumping part = cut ? lump(&cut->detail->moments) : whole;
         double point[3], value[3];
         int32_t node[XCMG_CORNERS];
         xcmg_grid_point(grid, walk.index, part.centroid, point);

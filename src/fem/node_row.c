@@ -58,7 +58,7 @@ static void add_elasticity(const xcmg_row_maker *maker, xcmg_index node, row_slo
         if (cut && corners < XCMG_CORNERS)
             memset(&own, 0, sizeof own);
         if (cut)
-            xcmg_element_integrate(&maker->element, &cut->moments, i, &own);
+            xcmg_element_integrate(&maker->element, &cut->detail->moments, i, &own);
         const xcmg_element_row *part = cut ? &own : &maker->element.whole[i];
         for (int j = 0; j < corners; j++) {
             double *block = use_slot(row, XCMG_ITSELF + xcmg_ternary(j) - xcmg_ternary(i));

@@ -19,7 +19,7 @@ double xcmg_outward_normal(const xcmg_grid *grid, const double *rise, double *no
 bool xcmg_patch_is_sharp(const xcmg_grid *grid, const xcmg_surface *surface,
                          const xcmg_patch *patch)
 {
-    const xcmg_cut_cell *cell = patch->cut;
+    const xcmg_cut_detail *cell = patch->cut->detail;
     double mean[3] = {0}, normal[3];
     for (int64_t k = patch->first; k < patch->end; k++)
         xcmg_add3(1, surface->facet[k].area, mean);
@@ -37,13 +37,12 @@ static void take_gradients(const xcmg_grid *grid, xcmg_trace *trace, bool *rough
 {
     for (int64_t k = 0; k < trace->surface.patches; k++) {
         const xcmg_patch *patch = &trace->surface.patch[k];
-
         const bool sharp = xcmg_patch_is_sharp(grid, &trace->surface, patch);
         for (int corner = 0; corner < grid->corners; corner++) {
             const int32_t node = trace->corner[k][corner];
-            xcmg_outward_normal(grid, patch->cut->rise[corner], trace->node[node].normal);
+            xcmg_outward_normal(grid, patch->cut->detail->rise[corner], trace->node[node].normal);
             if (!sharp)
-                trace->node[node].doubt = fmax(trace->node[node].doubt, patch->cut->doubt);
+                trace->node[node].doubt = fmax(trace->node[node].doubt, patch->cut->detail->doubt);
             for (int slot = 0; sharp && slot < XCMG_NEIGHBOURS; slot++)
                 if (trace->coupling[node].neighbour[slot] >= 0)
                     rough[trace->coupling[node].neighbour[slot]] = true;

@@ -88,7 +88,7 @@ static double gap_at(const xcmg_grid *grid, corner_data obstacle, const xcmg_cut
     if (!smooth)
         return gap;
     const double level =
-        interpolate(grid->corners, (corner_data){smooth->value, smooth->rise}, local, rise);
+        interpolate(grid->corners, (corner_data){smooth->value, smooth->detail->rise}, local, rise);
     const double depth = level / xcmg_outward_normal(grid, rise, normal) * grid->spacing[0];
     for (int axis = 0; axis < 3; axis++)
         gap += depth * normal[axis] * slope[axis] / grid->spacing[axis];

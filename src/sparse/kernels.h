@@ -19,10 +19,12 @@ typedef struct {
     int32_t count;
 } xcmg_run_list;
 
-/* Packed rows of M in a system (M + C' diag(weights) C) x = b. Row i belongs to node[i], where the
+/* Some rows of M in a system (M + C' diag(weights) C) x = b. Row i belongs to node[i], where the
  * rows index[k] of C have the values value[k], for count[i] places k from start[i] on. */
 typedef struct {
-    xcmg_packed packed;
+    int block;
+    xcmg_row *row;      /* the matrix's own, or else NULL */
+    xcmg_packed packed; /* and then a copy */
     int32_t *node;
     double *inverse; /* of the system's diagonal blocks; SIMD may read one double past the last */
     int64_t *start;

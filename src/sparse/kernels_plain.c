@@ -1,11 +1,9 @@
 /* The portable kernels, and the reference for the tuned ones. */
 #include "sparse/kernels.h"
 
-/* sum = (M x)_node */
-XCMG_BLOCK_KERNEL void row_sum(int64_t block, const xcmg_blocks *matrix, int32_t node,
-                               const double *x, double *sum)
+/* sum = row x */
+XCMG_BLOCK_KERNEL void row_sum(int64_t block, xcmg_row row, const double *x, double *sum)
 {
-    const xcmg_row row = xcmg_blocks_row(matrix, node);
     for (int64_t r = 0; r < block; r++)
         sum[r] = 0;
     for (int64_t k = 0; k < row.count; k++) {
@@ -23,7 +21,7 @@ XCMG_BLOCK_KERNEL void apply_rows(int64_t block, const xcmg_blocks *matrix, int3
 {
     for (int32_t node = first; node < end; node++) {
         double sum[XCMG_MAX_BLOCK];
-        row_sum(block, matrix, node, x, sum);
+        row_sum(block, xcmg_blocks_row(matrix, node), x, sum);
         for (int64_t r = 0; r < block; r++)
             y[node * block + r] = (z ? z[node * block + r] : 0) + factor * sum[r];
     }
@@ -49,7 +47,7 @@ XCMG_BLOCK_KERNEL void relax_runs(int64_t block, const xcmg_blocks *matrix, xcmg
             const int32_t turn = direction == XCMG_FORWARD ? step : run.count - 1 - step;
             const int32_t place = turn < evens ? 2 * turn : 2 * (turn - evens) + 1;
             double sum[XCMG_MAX_BLOCK];
-            row_sum(block, matrix, run.first + place, x, sum);
+            row_sum(block, xcmg_blocks_row(matrix, run.first + place), x, sum);
             correct(block, run.first + place, runs.inverse + index * block * block, sum, b, x);
         }
     }
@@ -103,7 +101,10 @@ XCMG_BLOCK_KERNEL void relax_coupled_row(int64_t block, const xcmg_coupled_rows 
     const int64_t first = rows->start[row], end = first + rows->count[row];
     const int64_t at = rows->node[row] * block;
     double sum[XCMG_MAX_BLOCK], change[XCMG_MAX_BLOCK] = {0};
-    sum_packed_row(block, &rows->packed, row, sweep->x, sum);
+    if (rows->row)
+        row_sum(block, rows->row[row], sweep->x, sum);
+    else
+        sum_packed_row(block, &rows->packed, row, sweep->x, sum);
     for (int64_t k = first; k < end; k++)
         for (int64_t c = 0; c < block; c++)
             sum[c] += sweep->forces[rows->index[k]] * rows->value[k * block + c];
@@ -124,7 +125,7 @@ static void relax_coupled(const xcmg_coupled_rows *rows, int32_t first, int32_t 
     for (int32_t k = first; k < end; k++) {
         const int32_t row = sweep.direction == XCMG_FORWARD ? k : first + end - 1 - k;
         if (!sweep.only_coupled || rows->count[row] > 0)
-            XCMG_FOR_BLOCK(rows->packed.block, relax_coupled_row, rows, row, &sweep);
+            XCMG_FOR_BLOCK(rows->block, relax_coupled_row, rows, row, &sweep);
     }
 }
 

@@ -134,13 +134,17 @@ static void packed_rows_agree_with_the_matrix(void **state)
 }
 
 /* Two rows of C touch node 5, none node 0, and one node 17. The last node relaxed is in balance. */
-static void check_coupled_sweep(const xcmg_kernels *kernels, int block, xcmg_direction direction)
+static void check_coupled_sweep(const xcmg_kernels *kernels, int block, xcmg_direction direction,
+                                bool packed)
 {
     XCMG_SCRATCH(pool);
     const xcmg_blocks A = springs_lattice(&pool, block, (int[]){4, 3, 2}, 1);
     int32_t node[] = {5, 0, 17}, count[] = {2, 0, 1}, index[] = {0, 1, 1};
     double weights[] = {3, 7}, forces[] = {0, 0}, expected[] = {0, 0}, inverse[28] = {0};
-    xcmg_coupled_rows rows = {.node = node,
+    xcmg_row own[] = {xcmg_blocks_row(&A, 5), xcmg_blocks_row(&A, 0), xcmg_blocks_row(&A, 17)};
+    xcmg_coupled_rows rows = {.block = block,
+                              .row = packed ? NULL : own,
+                              .node = node,
                               .inverse = inverse,
                               .start = (int64_t[]){0, 2, 2},
                               .count = count,
@@ -177,9 +181,9 @@ static void check_coupled_sweep(const xcmg_kernels *kernels, int block, xcmg_dir
 static void coupled_sweeps_balance_a_node_and_track_the_forces(void **state)
 {
     (void)state;
-    for (int variant = 0; variant < 12; variant++)
-        check_coupled_sweep(variant & 2 ? xcmg_best_kernels(1 + variant / 4) : xcmg_plain_kernels(),
-                            1 + variant / 4, (xcmg_direction)(variant % 2));
+    for (int variant = 0; variant < 24; variant++)
+        check_coupled_sweep(variant & 2 ? xcmg_best_kernels(1 + variant / 8) : xcmg_plain_kernels(),
+                            1 + variant / 8, (xcmg_direction)(variant % 2), variant & 4);
 }
 
 /* A ring whose nodes are numbered far apart. No two threads may hold neighbours in one stage. */

@@ -16,7 +16,7 @@ xcmg_status xcmg_relaxed_band_create(xcmg_pool *pool, const xcmg_task *task, con
                                      xcmg_relaxed_band *relaxed)
 {
     const int threads = task->settings.threads;
-    *relaxed = (xcmg_relaxed_band){.band = band, .wide = wide, .with_wide_rows = graph->incidence};
+    *relaxed = (xcmg_relaxed_band){.band = band, .wide = wide};
     XCMG_NEW(pool, relaxed->penalty, band->B.rows);
     XCMG_NEW(pool, relaxed->forces, band->B.rows);
     XCMG_NEW(pool, relaxed->moved, band->B.rows);
@@ -24,8 +24,10 @@ xcmg_status xcmg_relaxed_band_create(xcmg_pool *pool, const xcmg_task *task, con
     if (band->extra_count > 0)
         XCMG_TRY(xcmg_incidence_create(pool, &band->B, NULL, band->rows.block,
                                        &relaxed->with_wide_rows));
-    return xcmg_projection_create(pool, &task->qp, band, &relaxed->with_wide_rows, diagonal_share,
-                                  threads, &relaxed->projection);
+    const xcmg_incidence *incidence =
+        band->extra_count > 0 ? &relaxed->with_wide_rows : &graph->incidence;
+    return xcmg_projection_create(pool, &task->qp, band, incidence, diagonal_share, threads,
+                                  &relaxed->projection);
 }
 
 static void sweep(const xcmg_relaxed_band *relaxed, const xcmg_iterate *iterate,

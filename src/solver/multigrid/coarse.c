@@ -45,8 +45,10 @@ static xcmg_status create_smoothing(xcmg_pool *pool, const xcmg_coarse *coarse,
     if (relaxed) {
         XCMG_TRY(xcmg_relaxation_create(pool, A, band, &level->graph, threads, &level->relaxation));
         xcmg_band_trim(pool, band, true);
+        xcmg_band_graph_trim(pool, &level->graph, true);
         return XCMG_OK;
     }
+    xcmg_band_graph_trim(pool, &level->graph, false);
     XCMG_TRY(xcmg_band_extract_matrix(pool, band, threads));
     xcmg_band_trim(pool, band, false);
     XCMG_NEW(pool, level->band_work, xcmg_blocks_size(&band->A));

@@ -55,6 +55,7 @@ xcmg_status xcmg_contact_create(xcmg_pool *pool, xcmg_coarse *coarse, xcmg_conta
         XCMG_TRY(xcmg_exact_band_create(pool, band, task->settings.threads, &contact->exact));
     }
     xcmg_band_trim(pool, band, contact->is_relaxed);
+    xcmg_band_graph_trim(pool, &contact->graph, contact->is_relaxed);
     return xcmg_contact_reset(contact);
 }
 

@@ -84,12 +84,10 @@ XCMG_AVX2_KERNEL products add_sums(products one, products other)
     return one;
 }
 
-/* (M x) at one node. Two sums in turn hide the latency of the additions. The entries are read in
+/* A row times x. Two sums in turn hide the latency of the additions. The entries are read in
  * the direction of the sweep, which keeps the memory's prefetcher ahead. */
-XCMG_AVX2_KERNEL __m256d row_sum(int64_t block, const xcmg_blocks *matrix, int32_t node,
-                                 bool forward, const double *x)
+XCMG_AVX2_KERNEL __m256d row_sum(int64_t block, xcmg_row row, bool forward, const double *x)
 {
-    const xcmg_row row = xcmg_blocks_row(matrix, node);
     const __m256d zero = _mm256_setzero_pd();
     products one = {{zero, zero, zero}}, other = one;
     const double *base = x + row.base * block;
@@ -112,7 +110,7 @@ XCMG_AVX2_KERNEL void row_sums(int64_t block, int tile, const xcmg_blocks *matri
                                int64_t stride, const double *x, __m256d *sums)
 {
     if (tile == 1) {
-        sums[0] = row_sum(block, matrix, (int32_t)first, stride > 0, x);
+        sums[0] = row_sum(block, xcmg_blocks_row(matrix, (int32_t)first), stride > 0, x);
         return;
     }
     const xcmg_stencil stencil = matrix->stencil[matrix->placement[first].stencil];

@@ -1,4 +1,4 @@
-/* Sweeps over rows in single precision. */
+/* Sweeps over lists of single rows. */
 #include "sparse/avx2/nodes.h"
 
 #ifdef __x86_64__
@@ -66,11 +66,14 @@ XCMG_AVX2_KERNEL void relax_coupled_row(int64_t block, const xcmg_coupled_rows *
                                         bool forward, xcmg_coupled_sweep sweep)
 {
     const int64_t first = rows->start[row], end = first + rows->count[row];
-    __m256d push = _mm256_setzero_pd();
+    __m256d sum = _mm256_setzero_pd();
     for (int64_t k = first; k < end; k++)
-        push = _mm256_fmadd_pd(_mm256_set1_pd(sweep.forces[rows->index[k]]),
-                               load_node(block, rows->value + k * block), push);
-    const __m256d sum = sum_packed_row(block, &rows->packed, row, forward, sweep.x) + push;
+        sum = _mm256_fmadd_pd(_mm256_set1_pd(sweep.forces[rows->index[k]]),
+                              load_node(block, rows->value + k * block), sum);
+    if (rows->row)
+        sum += row_sum(block, rows->row[row], forward, sweep.x);
+    else
+        sum += sum_packed_row(block, &rows->packed, row, forward, sweep.x);
     const __m256d change =
         correct(block, rows->node[row], rows->inverse + row * block * block, sum, sweep.b, sweep.x);
     for (int64_t k = first; k < end; k++)
@@ -93,7 +96,7 @@ XCMG_AVX2 void xcmg_avx2_relax_coupled(const xcmg_coupled_rows *rows, int32_t fi
                                        xcmg_coupled_sweep sweep)
 {
     const bool forward = sweep.direction == XCMG_FORWARD;
-    if (rows->packed.block == 2)
+    if (rows->block == 2)
         relax_coupled_rows(2, forward, *rows, first, end, sweep);
     else
         relax_coupled_rows(3, forward, *rows, first, end, sweep);
