@@ -36,6 +36,9 @@ $(BUILD)/tests/io/test_output: TEST_LIBS = -Wl,--wrap=access
 $(BUILD)/tests/host/test_allocation: TEST_LIBS = \
     -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free
 
+# And one that stands between OpenBLAS and its threads.
+$(BUILD)/tests/host/test_blas: TEST_LIBS = -rdynamic -ldl
+
 # A locale with a decimal comma. Where it cannot be made, its test says that it was skipped.
 $(BUILD)/tests/host/test_locale: | $(BUILD)/locales/de_DE
 $(BUILD)/locales/de_DE: | $(BUILD)/flags

@@ -43,7 +43,7 @@ xcmg_status xcmg_penalised_create(xcmg_pool *pool, const xcmg_blocks *A, const x
     const int64_t wide = made->wide.count;
     XCMG_NEW(pool, made->held, wide);
     XCMG_NEW(pool, made->response, wide * made->unknowns);
-    XCMG_NEW(pool, made->compliance, wide * wide);
+    XCMG_NEW(pool, made->compliance, wide * (wide + 1) / 2);
     XCMG_NEW(pool, made->force, wide);
     XCMG_NEW(pool, made->extra_force, wide);
     XCMG_NEW(pool, made->load, wide > 0 ? made->unknowns : 0);
@@ -62,6 +62,7 @@ static void list_held_rows(xcmg_penalised *system, const double *weights)
             system->held[system->held_count++] = system->wide.row[k];
 }
 
+/* The matrix is a packed triangle, for which LAPACK does not wake OpenBLAS's threads. */
 static xcmg_status factorise_wide_rows(xcmg_penalised *system)
 {
     const int32_t count = system->held_count;
@@ -73,13 +74,13 @@ static xcmg_status factorise_wide_rows(xcmg_penalised *system)
         for (int64_t k = B->start[row]; k < B->start[row + 1]; k++)
             response[B->column[k]] = B->value[k];
         xcmg_cholesky_solve(system->factor, response);
-        double *column = system->compliance + j * count;
-        for (int64_t i = j; i < count; i++)
+        double *column = system->compliance + j * (j + 1) / 2;
+        for (int64_t i = 0; i <= j; i++)
             column[i] = xcmg_csr_row_dot(B, system->held[i], response);
         /* The least relative weight keeps dependent rows above round-off. */
         column[j] += fmax(1 / system->matrix.weights[row], 1e-12 * column[j]);
     }
-    if (count > 0 && LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', count, system->compliance, count))
+    if (count > 0 && LAPACKE_dpptrf_work(LAPACK_COL_MAJOR, 'U', count, system->compliance))
         return XCMG_FAIL(XCMG_INACCURATE, "the dense rows of B are too nearly dependent");
     return XCMG_OK;
 }
@@ -121,8 +122,8 @@ static void pull(xcmg_penalised *system, const double *target, double *x)
         system->extra_force[k] = xcmg_csr_row_dot(system->B, row, x) - (target ? target[row] : 0) -
                                  system->force[k] / system->matrix.weights[row];
     }
-    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'L', count, 1, system->compliance, count,
-                        system->extra_force, count);
+    LAPACKE_dpptrs_work(LAPACK_COL_MAJOR, 'U', count, 1, system->compliance, system->extra_force,
+                        count);
     xcmg_vector_combine(count, 1, system->extra_force, 1, system->force, 1);
     for (int64_t k = 0; k < count; k++)
         xcmg_vector_combine(system->unknowns, -system->extra_force[k],
@@ -174,7 +175,6 @@ void xcmg_penalised_minimise(xcmg_penalised *system, const double *target, doubl
  * problem definite, and then the factorisation is stable. */
 xcmg_status xcmg_penalised_inspect(xcmg_penalised *system, bool *singular)
 {
-
     XCMG_TRY(xcmg_penalised_factorise(system, NULL, 0, (xcmg_pivot_limits){1e-9, INFINITY}));
     *singular = xcmg_cholesky_nullity(system->factor) > 0;
     if (!*singular)

@@ -59,14 +59,17 @@ static void add_square(int32_t size, double weight, const double *v, double *gra
 }
 
 /* Replaces `gram` by its eigenvectors, and counts those with values up to `limit` plus round-off.
+ * LAPACK gets it as a band matrix of full width: the dense routine would wake OpenBLAS's threads.
  */
 static xcmg_status find_small(int32_t size, double *gram, double limit, int32_t *count)
 {
     XCMG_SCRATCH(scratch);
-    double *values;
+    double *values, *band;
     XCMG_NEW(&scratch, values, 4 * size);
-    const lapack_int failed = LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'L', size, gram, size,
-                                                 values, values + size, 3 * size);
+    XCMG_NEW(&scratch, band, size * (size + 1));
+    memcpy(band, gram, (size_t)size * (size_t)size * sizeof *band);
+    const lapack_int failed = LAPACKE_dsbev_work(LAPACK_COL_MAJOR, 'V', 'L', size, size - 1, band,
+                                                 size + 1, values, gram, size, values + size);
     for (*count = 0;
          !failed && *count < size && values[*count] <= limit + 1e-13 * values[size - 1];)
         ++*count;
