@@ -15,6 +15,7 @@
 
 enum {
     THREADS = 2,
+    MODEL_RUNS = 3, /* in each round */
     MOST_CASES = 64
 };
 
@@ -23,26 +24,31 @@ typedef struct {
     measurement by_path[3], one_thread;
 } timing;
 
-/* `best` starts as zeros. */
+/* Keeps the best time and the worst memory. `best` starts as zeros. */
 static void measure_again(const char *name, path path, int threads, measurement *best)
 {
     measurement next = measure(name, path, threads);
-    if (best->total > 0)
+    if (best->total > 0) {
         next.product = best->product = fmin(best->product, next.product);
+        next.peak_bytes = best->peak_bytes = fmax(best->peak_bytes, next.peak_bytes);
+    }
     if (best->total == 0 || next.total < best->total)
         *best = next;
 }
 
-/* The irregular path takes longest, and sits out every second round. */
+/* The irregular path takes longest, and sits out every second round. The model's is quickest, and
+ * its ratio of two best times is the most sensitive to noise, so it runs several times. */
 static void time_case(long round, const char *name, timing *times)
 {
     const bool is_folder = !strchr(name, ':');
-    const path first = is_folder ? PATH_CALLER : PATH_MODEL;
     times->name = is_folder && strrchr(name, '/') ? strrchr(name, '/') + 1 : name;
-    for (int kind = (int)first; kind <= (round % 2 ? PATH_CALLER : PATH_IRREGULAR); kind++)
-        measure_again(name, (path)kind, THREADS, &times->by_path[kind]);
-    if (!is_folder)
+    measure_again(name, PATH_CALLER, THREADS, &times->by_path[PATH_CALLER]);
+    if (round % 2 == 0)
+        measure_again(name, PATH_IRREGULAR, THREADS, &times->by_path[PATH_IRREGULAR]);
+    for (int run = 0; !is_folder && run < MODEL_RUNS; run++) {
+        measure_again(name, PATH_MODEL, THREADS, &times->by_path[PATH_MODEL]);
         measure_again(name, PATH_MODEL, 1, &times->one_thread);
+    }
 }
 
 static void print_row(const timing *times, path path, double bandwidth)
