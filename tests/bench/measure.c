@@ -204,9 +204,17 @@ static void warm_up(void)
     usleep(100000);
 }
 
+typedef struct {
+    const char *name;
+    path path;
+    int threads;
+} request;
+
 /* The process ends with the measurement, and frees everything then. */
-static measurement measure_here(const char *name, path path)
+static measurement measure_here(request job)
 {
+    const char *name = job.name;
+    const path path = job.path;
     static arrays own;
     measurement result = {0};
     if (path != PATH_MODEL) {
@@ -229,8 +237,9 @@ static measurement measure_here(const char *name, path path)
     return result;
 }
 
-static measurement stream_here(int threads)
+static measurement stream_here(request job)
 {
+    const int threads = job.threads;
     const int64_t n = 1 << 24;
     double *a = peer_allocate(3 * n, sizeof *a), *b = a + n, *c = b + n;
     measurement result = {.total = INFINITY, .cycle_traffic = 32.0 * (double)n};
@@ -248,8 +257,29 @@ static measurement stream_here(int threads)
     return result;
 }
 
-/* A NULL name measures the bandwidth. */
-measurement measure(const char *name, path path, int threads)
+/* Short parallel loops over data that each thread keeps in its first-level cache. */
+static measurement control_here(request job)
+{
+    enum {
+        PARTS = 8,
+        LENGTH = 2048
+    };
+    static double x[PARTS][LENGTH];
+    warm_up();
+    const double began = xcmg_clock();
+    for (int loop = 0; loop < 500; loop++) {
+        XCMG_PARALLEL_FOR(job.threads)
+        for (int part = 0; part < PARTS; part++)
+            for (int repeat = 0; repeat < 50; repeat++)
+                for (int k = 0; k < LENGTH; k++)
+                    x[part][k] = 0.5 * x[part][k] + 1;
+    }
+    const measurement result = {.total = xcmg_clock() - began};
+    require(x[PARTS - 1][0] == 2, "the control loop went wrong");
+    return result;
+}
+
+static measurement in_new_process(measurement (*take)(request job), request job)
 {
     int ends[2];
     measurement result;
@@ -259,9 +289,9 @@ measurement measure(const char *name, path path, int threads)
     require(child >= 0, "cannot start a process");
     if (child == 0) {
 #ifdef _OPENMP
-        omp_set_num_threads(threads);
+        omp_set_num_threads(job.threads);
 #endif
-        result = name ? measure_here(name, path) : stream_here(threads);
+        result = take(job);
         _exit(write(ends[1], &result, sizeof result) != sizeof result);
     }
     close(ends[1]);
@@ -271,8 +301,18 @@ measurement measure(const char *name, path path, int threads)
     return result;
 }
 
+measurement measure(const char *name, path path, int threads)
+{
+    return in_new_process(measure_here, (request){name, path, threads});
+}
+
 double measure_bandwidth(int threads)
 {
-    const measurement result = measure(NULL, PATH_MODEL, threads);
+    const measurement result = in_new_process(stream_here, (request){.threads = threads});
     return result.cycle_traffic / result.total;
+}
+
+double measure_control(int threads)
+{
+    return in_new_process(control_here, (request){.threads = threads}).total;
 }

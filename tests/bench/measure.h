@@ -25,4 +25,8 @@ measurement measure(const char *name, path path, int threads);
 /* Bytes per second read and written by a += b c on long vectors. */
 double measure_bandwidth(int threads);
 
+/* The seconds of a perfectly parallel job, about as long as a solve at level 3. Its gain from a
+ * second thread is the most that the machine gave at the time. */
+double measure_control(int threads);
+
 #endif

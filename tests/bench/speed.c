@@ -22,6 +22,7 @@ enum {
 typedef struct {
     const char *name;
     measurement by_path[3], one_thread;
+    double control[THREADS + 1]; /* by the number of threads */
 } timing;
 
 /* Keeps the best time and the worst memory. `best` starts as zeros. */
@@ -48,6 +49,9 @@ static void time_case(long round, const char *name, timing *times)
     for (int run = 0; !is_folder && run < MODEL_RUNS; run++) {
         measure_again(name, PATH_MODEL, THREADS, &times->by_path[PATH_MODEL]);
         measure_again(name, PATH_MODEL, 1, &times->one_thread);
+        for (int threads = 1; threads <= THREADS; threads += THREADS - 1)
+            times->control[threads] = fmin(measure_control(threads),
+                                           round + run > 0 ? times->control[threads] : INFINITY);
     }
 }
 
@@ -62,8 +66,8 @@ static void print_row(const timing *times, path path, double bandwidth)
            own->total / unit, own->total,
            100 * own->cycles * own->cycle_traffic / own->iteration / bandwidth);
     if (path == PATH_MODEL)
-        printf("%.0f B | %.2f |\n", own->peak_bytes / own->unknowns,
-               times->one_thread.total / own->total);
+        printf("%.0f B | %.2f (%.2f) |\n", own->peak_bytes / own->unknowns,
+               times->one_thread.total / own->total, times->control[1] / times->control[THREADS]);
     else
         printf("%.2f |\n", own->peak_bytes / own->csr_bytes);
 }
@@ -75,7 +79,7 @@ static void print_table(const timing *times, int count, path path, double bandwi
     printf("<!-- %s -->\n\n| Case | Unknowns | Cycles | %s | Hierarchy | Bands | Start | "
            "Iteration (band) | Total | Seconds | Bandwidth | %s |\n|---|%s\n",
            block[path], model ? "Assembly" : "Import",
-           model ? "Memory per unknown | Two threads over one" : "Memory over A's",
+           model ? "Memory per unknown | Two threads over one (control)" : "Memory over A's",
            model ? "--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
                  : "--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
     for (int k = 0; k < count; k++)
