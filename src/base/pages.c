@@ -7,10 +7,7 @@
 /* AddressSanitizer can only guard memory that comes from the C library. */
 #if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
 
-static const size_t huge = (size_t)2 << 20U, least_huge = (size_t)3 << 19U;
-
-/* In the heap, a scratch array of this size is cleared in full, and leaves a hole when freed. */
-static const size_t least_mapped = (size_t)1 << 18U;
+static const size_t huge = (size_t)2 << 20U;
 
 /* An array begins a little before its first huge page. Then writing its header clears no huge page
  * on one thread, and arrays begin at different offsets and do not compete for the same cache sets.
@@ -26,7 +23,7 @@ static size_t round_up(size_t value, size_t unit)
  */
 static size_t body_length(size_t bytes)
 {
-    return round_up(bytes, bytes % huge >= least_huge ? huge : (size_t)sysconf(_SC_PAGESIZE));
+    return round_up(bytes, bytes % huge >= huge / 4 * 3 ? huge : (size_t)sysconf(_SC_PAGESIZE));
 }
 
 static size_t lead_length(void)
@@ -34,19 +31,14 @@ static size_t lead_length(void)
     return round_up(stagger_step * staggers, (size_t)sysconf(_SC_PAGESIZE));
 }
 
-static char *map(size_t length)
-{
-    char *region = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return region == MAP_FAILED ? NULL : region;
-}
-
 void *xcmg_pages_map(size_t bytes)
 {
-    if (bytes < least_huge)
-        return bytes < least_mapped ? NULL : map(bytes);
+    if (bytes < huge / 4 * 3)
+        return NULL;
     const size_t lead = lead_length(), length = lead + body_length(bytes);
-    char *region = map(length + huge);
-    if (!region)
+    char *region =
+        mmap(NULL, length + huge, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (region == MAP_FAILED)
         return NULL;
     const size_t skipped = (huge - ((uintptr_t)region + lead) % huge) % huge;
     char *first = region + skipped, *body = first + lead;
@@ -59,10 +51,6 @@ void *xcmg_pages_map(size_t bytes)
 
 void xcmg_pages_unmap(void *memory, size_t bytes)
 {
-    if (bytes < least_huge) {
-        (void)munmap(memory, bytes);
-        return;
-    }
     char *body = (char *)memory + (huge - (uintptr_t)memory % huge);
     (void)munmap(body - lead_length(), lead_length() + body_length(bytes));
 }

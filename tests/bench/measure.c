@@ -267,7 +267,7 @@ static measurement control_here(request job)
     static double x[PARTS][LENGTH];
     warm_up();
     const double began = xcmg_clock();
-    for (int loop = 0; loop < 500; loop++) {
+    for (int loop = 0; loop < 1200; loop++) {
         XCMG_PARALLEL_FOR(job.threads)
         for (int part = 0; part < PARTS; part++)
             for (int repeat = 0; repeat < 50; repeat++)

@@ -16,42 +16,59 @@
 enum {
     THREADS = 2,
     MODEL_RUNS = 3, /* in each round */
+    MOST_ROUNDS = 100,
     MOST_CASES = 64
 };
 
+/* Times on one thread and on two, taken one right after the other. */
+typedef struct {
+    int count;
+    double best_one, best_two, ratio[MOST_ROUNDS * MODEL_RUNS];
+} pairs;
+
 typedef struct {
     const char *name;
-    measurement by_path[3], one_thread;
-    double control[THREADS + 1]; /* by the number of threads */
+    measurement by_path[3];
+    pairs model, control;
 } timing;
 
-/* Keeps the best time and the worst memory. `best` starts as zeros. */
-static void measure_again(const char *name, path path, int threads, measurement *best)
+static void add_pair(pairs *all, double one, double two)
 {
-    measurement next = measure(name, path, threads);
+    all->best_one = all->count > 0 ? fmin(all->best_one, one) : one;
+    all->best_two = all->count > 0 ? fmin(all->best_two, two) : two;
+    int place = all->count++;
+    for (; place > 0 && all->ratio[place - 1] > one / two; place--)
+        all->ratio[place] = all->ratio[place - 1];
+    all->ratio[place] = one / two;
+}
+
+/* Keeps the best time and the worst memory, and returns this run's time. `best` starts as zeros. */
+static double measure_again(const char *name, path path, measurement *best)
+{
+    measurement next = measure(name, path, THREADS);
     if (best->total > 0) {
         next.product = best->product = fmin(best->product, next.product);
         next.peak_bytes = best->peak_bytes = fmax(best->peak_bytes, next.peak_bytes);
     }
     if (best->total == 0 || next.total < best->total)
         *best = next;
+    return next.total;
 }
 
 /* The irregular path takes longest, and sits out every second round. The model's is quickest, and
- * its ratio of two best times is the most sensitive to noise, so it runs several times. */
+ * its gain from threads is the most sensitive to noise, so it runs several times. */
 static void time_case(long round, const char *name, timing *times)
 {
     const bool is_folder = !strchr(name, ':');
     times->name = is_folder && strrchr(name, '/') ? strrchr(name, '/') + 1 : name;
-    measure_again(name, PATH_CALLER, THREADS, &times->by_path[PATH_CALLER]);
+    measure_again(name, PATH_CALLER, &times->by_path[PATH_CALLER]);
     if (round % 2 == 0)
-        measure_again(name, PATH_IRREGULAR, THREADS, &times->by_path[PATH_IRREGULAR]);
+        measure_again(name, PATH_IRREGULAR, &times->by_path[PATH_IRREGULAR]);
     for (int run = 0; !is_folder && run < MODEL_RUNS; run++) {
-        measure_again(name, PATH_MODEL, THREADS, &times->by_path[PATH_MODEL]);
-        measure_again(name, PATH_MODEL, 1, &times->one_thread);
-        for (int threads = 1; threads <= THREADS; threads += THREADS - 1)
-            times->control[threads] = fmin(measure_control(threads),
-                                           round + run > 0 ? times->control[threads] : INFINITY);
+        const double model = measure_again(name, PATH_MODEL, &times->by_path[PATH_MODEL]);
+        add_pair(&times->model, measure(name, PATH_MODEL, 1).total, model);
+        const double control = measure_control(THREADS);
+        add_pair(&times->control, measure_control(1), control);
     }
 }
 
@@ -66,8 +83,7 @@ static void print_row(const timing *times, path path, double bandwidth)
            own->total / unit, own->total,
            100 * own->cycles * own->cycle_traffic / own->iteration / bandwidth);
     if (path == PATH_MODEL)
-        printf("%.0f B | %.2f (%.2f) |\n", own->peak_bytes / own->unknowns,
-               times->one_thread.total / own->total, times->control[1] / times->control[THREADS]);
+        printf("%.0f B |\n", own->peak_bytes / own->unknowns);
     else
         printf("%.2f |\n", own->peak_bytes / own->csr_bytes);
 }
@@ -77,14 +93,33 @@ static void print_table(const timing *times, int count, path path, double bandwi
     static const char *const block[] = {"model", "caller", "irregular"};
     const bool model = path == PATH_MODEL;
     printf("<!-- %s -->\n\n| Case | Unknowns | Cycles | %s | Hierarchy | Bands | Start | "
-           "Iteration (band) | Total | Seconds | Bandwidth | %s |\n|---|%s\n",
+           "Iteration (band) | Total | Seconds | Bandwidth | %s |\n"
+           "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n",
            block[path], model ? "Assembly" : "Import",
-           model ? "Memory per unknown | Two threads over one (control)" : "Memory over A's",
-           model ? "--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
-                 : "--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
+           model ? "Memory per unknown" : "Memory over A's");
     for (int k = 0; k < count; k++)
         if (times[k].by_path[path].total > 0)
             print_row(&times[k], path, bandwidth);
+    printf("\n<!-- end -->\n\n");
+}
+
+static void print_gain(const pairs *all)
+{
+    printf(" %.2f | %.2f |", (all->ratio[(all->count - 1) / 2] + all->ratio[all->count / 2]) / 2,
+           all->best_one / all->best_two);
+}
+
+static void print_gains(const timing *times, int count)
+{
+    printf("<!-- threads -->\n\n| Case | Median gain | Of the best times | Control: median gain | "
+           "Of the best times |\n|---|--:|--:|--:|--:|\n");
+    for (int k = 0; k < count; k++)
+        if (times[k].model.count > 0) {
+            printf("| %s |", times[k].name);
+            print_gain(&times[k].model);
+            print_gain(&times[k].control);
+            printf("\n");
+        }
     printf("\n<!-- end -->\n\n");
 }
 
@@ -106,6 +141,7 @@ static void print_tables(long repeats, int count, char **names)
            last->csr_bytes / last->product / 1e9);
     for (int kind = PATH_MODEL; kind <= PATH_IRREGULAR; kind++)
         print_table(times, count, (path)kind, bandwidth);
+    print_gains(times, count);
 }
 
 static void print_scaling(long repeats, const char *folder)
@@ -132,7 +168,7 @@ static void print_scaling(long repeats, const char *folder)
             (void)snprintf(name, sizeof name, "%s:%d", series[k].name, level);
             measurement own = {0};
             for (long round = 0; round < repeats; round++)
-                measure_again(name, PATH_MODEL, THREADS, &own);
+                measure_again(name, PATH_MODEL, &own);
             time->x[level - 1] = cycles->x[level - 1] = log10(own.unknowns);
             time->y[level - 1] = 1e6 * own.total / own.unknowns;
             cycles->y[level - 1] = own.cycles;
@@ -149,7 +185,7 @@ static void print_scaling(long repeats, const char *folder)
 int main(int argc, char **argv)
 {
     const long repeats = argc > 1 ? strtol(argv[1], NULL, 10) : 0;
-    if (argc < 3 || argc > MOST_CASES || repeats < 1) {
+    if (argc < 3 || argc > MOST_CASES || repeats < 1 || repeats > MOST_ROUNDS) {
         (void)fprintf(stderr, "usage: speed REPEATS CASE... | speed REPEATS --scaling FOLDER\n");
         return 2;
     }

@@ -1,10 +1,12 @@
 /* Separate solvers run at once on one problem and hierarchy, and get the bits that each gets alone.
- * CI also runs this under ThreadSanitizer. */
+ * A model's callbacks stay on the calling thread. CI also runs this under ThreadSanitizer. */
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdio.h>
 
 #include "support/check.h"
 #include "support/membrane.h"
+#include "support/scene.h"
 #include "support/workspace.h"
 
 enum {
@@ -89,8 +91,43 @@ static void solvers_share_a_problem(void **state)
     }
 }
 
+typedef struct {
+    pthread_t caller;
+    atomic_int calls, strays;
+} witness;
+
+/* Both the level set of a slab and its distance from a floor. */
+static double watched_height(const double *point, void *user)
+{
+    witness *seen = user;
+    seen->calls++;
+    seen->strays += !pthread_equal(pthread_self(), seen->caller);
+    return point[1] - 0.2031;
+}
+
+static void callbacks_stay_on_the_calling_thread(void **state)
+{
+    (void)state;
+    witness body = {.caller = pthread_self()}, floor = {.caller = pthread_self()};
+    scene made = scene_create(2, 200);
+    assert_ok(xcmg_model_set_int(made.model, "threads", 4));
+    assert_ok(xcmg_model_add_body(made.model, "slab", 1, 0.3, watched_height, &body, NULL));
+    scene_hold(&made, 0, XCMG_SIDE_Y_HIGH, XCMG_COMPONENT_ALL);
+    assert_ok(xcmg_model_add_obstacle(made.model, scene_surface(&made, 0, XCMG_SIDE_EMBEDDED),
+                                      watched_height, &floor, NULL));
+    for (int repeat = 0; repeat < 10; repeat++) {
+        xcmg_problem *problem = NULL;
+        assert_ok(xcmg_model_assemble(made.model, &problem, NULL));
+        xcmg_problem_destroy(problem);
+    }
+    assert_true(body.calls > 0 && floor.calls > 0);
+    assert_int_equal(body.strays + floor.strays, 0);
+    scene_destroy(&made);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {workspace_test(solvers_share_a_problem)};
+    const struct CMUnitTest tests[] = {workspace_test(solvers_share_a_problem),
+                                       cmocka_unit_test(callbacks_stay_on_the_calling_thread)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

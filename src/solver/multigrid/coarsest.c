@@ -64,7 +64,8 @@ xcmg_status xcmg_coarsest_create(xcmg_pool *pool, const xcmg_blocks *A, const xc
                                    &coarsest->system));
     XCMG_TRY(xcmg_penalised_inspect(coarsest->system, &coarsest->singular));
     if (coarsest->singular) {
-        XCMG_NEW(pool, coarsest->basis, (int64_t)size * XCMG_MOST_NULL_VECTORS);
+        int64_t capacity = 0; /* not zeroed, so that only the few vectors in use take memory */
+        XCMG_RESERVE(pool, coarsest->basis, capacity, (int64_t)size * XCMG_MOST_NULL_VECTORS);
         XCMG_NEW(pool, coarsest->weights, B->rows);
     }
     return xcmg_newton_create(pool, &(xcmg_qp){.A = &coarsest->A, .B = B}, coarsest->system,
