@@ -6,7 +6,7 @@
 #include "base/threads.h"
 #include "sparse/kernels.h"
 
-static const int64_t most_cached_values = 500000;
+static const int64_t most_cached_values = 500000; /* 4 MB */
 
 /* Arrays that go by turn follow the order of the sweep, so that it reads them from end to end. */
 struct xcmg_relaxation {
@@ -17,9 +17,9 @@ struct xcmg_relaxation {
     bool *stale;          /* by node: whether the weights of its rows have changed */
     bool outdated;        /* whether any node is stale */
 
-    int32_t *node; /* by turn */
-    xcmg_coupled_rows
-        rows; /* by turn; they list the rows of B with weight, and have room for all */
+    /* By turn. `rows` lists the rows of B that have weight, and has room for all. */
+    int32_t *node;
+    xcmg_coupled_rows rows;
 };
 
 /* What the lower slices have claimed: one more than the last stage that uses each node and row. */
