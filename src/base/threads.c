@@ -37,6 +37,40 @@ int xcmg_uneven_parts(int threads)
     return threads < XCMG_MAX_THREADS / 4 ? 4 * threads : XCMG_MAX_THREADS;
 }
 
+int xcmg_pieces_for(int threads, int64_t work)
+{
+    const int team = xcmg_threads_for(threads, work);
+    const int64_t each = 1 + work / team / 40000;
+    return team == 1 ? 1 : team * (int)(each < 24 ? each : 24);
+}
+
+typedef struct {
+    _Alignas(64) atomic_int next; /* on a cache line of its own */
+    int end;
+} stretch;
+
+void xcmg_run_pieces(int pieces, int threads, void (*job)(void *context, int piece), void *context)
+{
+    if (pieces <= threads) {
+        XCMG_PARALLEL_FOR(pieces)
+        for (int piece = 0; piece < pieces; piece++)
+            job(context, piece);
+        return;
+    }
+    stretch left[XCMG_MAX_THREADS];
+    for (int k = 0; k < threads; k++) {
+        atomic_init(&left[k].next, xcmg_part_start(pieces, k, threads));
+        left[k].end = xcmg_part_start(pieces, k + 1, threads);
+    }
+    XCMG_PARALLEL_FOR(threads)
+    for (int own = 0; own < threads; own++)
+        for (int k = 0; k < threads; k++) {
+            stretch *from = &left[(own + k) % threads];
+            for (int piece = 0; (piece = atomic_fetch_add(&from->next, 1)) < from->end;)
+                job(context, piece);
+        }
+}
+
 xcmg_status xcmg_run_parts(int parts, xcmg_job job, void *context)
 {
     return xcmg_share_parts(parts, parts, job, context);

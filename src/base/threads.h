@@ -40,6 +40,14 @@ static inline int32_t xcmg_part_start(int32_t count, int part, int parts)
 /* Into how many parts to cut work whose cost is hard to foresee, so that all threads stay busy. */
 int xcmg_uneven_parts(int threads);
 
+/* Into how many pieces to cut a pass of about `work` multiply-adds, for xcmg_run_pieces. */
+int xcmg_pieces_for(int threads, int64_t work);
+
+/* Runs job(context, piece) for pieces that cannot fail. Each thread begins with
+ * a stretch of its own, which its cache may still hold, and then takes what the others have left.
+ * So neither costly pieces nor a slower core hold up the rest. */
+void xcmg_run_pieces(int pieces, int threads, void (*job)(void *context, int piece), void *context);
+
 typedef xcmg_status (*xcmg_job)(void *context, int part);
 
 /* Runs job(context, part) for each part at once, for work that can fail. Returns the failure of the

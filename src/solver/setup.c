@@ -49,8 +49,8 @@ static xcmg_status set_up_matrix(xcmg_pool *pool, xcmg_solver *solver)
         XCMG_NEW(&solver->pool, solver->pins.decoupled, n);
     if (xcmg_find_decoupled(A, solver->pins.decoupled, solver->task.settings.threads))
         xcmg_levels_release(&solver->levels);
-    XCMG_NEW(pool, solver->diagonal, n);
-    XCMG_NEW(pool, solver->task.work, n);
+    XCMG_TRY(xcmg_vectors_create(pool, 2, (int32_t[]){n, n},
+                                 (double **[]){&solver->diagonal, &solver->task.work}));
     solver->prescribed = solver->load = NULL;
     xcmg_qp_diagonal(A, solver->diagonal, solver->task.settings.threads);
     return XCMG_OK;

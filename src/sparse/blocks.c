@@ -118,11 +118,6 @@ void xcmg_blocks_slice(const xcmg_blocks *matrix, xcmg_row_sample sample, int pa
     start[parts] = matrix->rows;
 }
 
-void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start)
-{
-    xcmg_blocks_slice(matrix, (xcmg_row_sample){.per_part = 64}, parts, start);
-}
-
 int xcmg_blocks_threads(const xcmg_blocks *matrix, int threads)
 {
     return xcmg_threads_for(threads, matrix->entries * matrix->block * matrix->block);

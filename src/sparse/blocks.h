@@ -91,16 +91,14 @@ double *xcmg_blocks_find(const xcmg_blocks *matrix, int32_t row, int32_t column)
 /* The scalar diagonal of a square matrix. Returns whether all of it is positive. */
 bool xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal, int threads);
 
-/* Cuts the rows into `parts` ranges of about equal work; `start` takes parts + 1 elements. */
-void xcmg_blocks_partition(const xcmg_blocks *matrix, int parts, int32_t *start);
-
 typedef struct {
     const int32_t *order; /* of the rows, or NULL for their own */
     const bool *skipped;  /* rows that cost nothing, or NULL */
     int per_part;         /* about how many rows to look at */
 } xcmg_row_sample;
 
-/* The same for ranges of places in an order of the rows. */
+/* Cuts an order of the rows into `parts` ranges of about equal work; `start` takes parts + 1
+ * elements. */
 void xcmg_blocks_slice(const xcmg_blocks *matrix, xcmg_row_sample sample, int parts,
                        int32_t *start);
 

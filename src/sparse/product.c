@@ -3,14 +3,27 @@
 #include "base/threads.h"
 #include "sparse/kernels.h"
 
+typedef struct {
+    const xcmg_blocks *matrix;
+    double factor;
+    const double *x, *z;
+    double *y;
+    int pieces;
+} product;
+
+static void apply_piece(void *context, int piece)
+{
+    const product *all = context;
+    const int32_t rows = all->matrix->rows;
+    xcmg_best_kernels(all->matrix->block)
+        ->apply(all->matrix, xcmg_part_start(rows, piece, all->pieces),
+                xcmg_part_start(rows, piece + 1, all->pieces), all->factor, all->x, all->z, all->y);
+}
+
 void xcmg_blocks_apply(const xcmg_blocks *matrix, double factor, const double *x, const double *z,
                        double *y, int threads)
 {
-    const xcmg_kernels *kernels = xcmg_best_kernels(matrix->block);
-    const int parts = xcmg_blocks_threads(matrix, threads);
-    int32_t start[XCMG_MAX_THREADS + 1];
-    xcmg_blocks_partition(matrix, parts, start);
-    XCMG_PARALLEL_FOR(parts)
-    for (int part = 0; part < parts; part++)
-        kernels->apply(matrix, start[part], start[part + 1], factor, x, z, y);
+    const int64_t work = matrix->entries * matrix->block * matrix->block;
+    product all = {matrix, factor, x, z, y, xcmg_pieces_for(threads, work)};
+    xcmg_run_pieces(all.pieces, threads, apply_piece, &all);
 }

@@ -130,7 +130,7 @@ xcmg_status xcmg_blocks_check_symmetric(const xcmg_blocks *matrix, int threads, 
     XCMG_NEW(&scratch, all.root, xcmg_blocks_size(matrix));
     XCMG_NEW(&scratch, all.repeats, matrix->rows);
     const int parts = xcmg_blocks_threads(matrix, threads);
-    xcmg_blocks_partition(matrix, parts, all.start);
+    xcmg_blocks_slice(matrix, (xcmg_row_sample){.per_part = 64}, parts, all.start);
     XCMG_TRY(xcmg_run_parts(parts, take_roots, &all));
     XCMG_TRY(xcmg_run_parts(parts, compare_rows, &all));
     *lopsided = false;

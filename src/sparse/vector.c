@@ -14,6 +14,26 @@ typedef struct {
     int32_t first, count;
 } range;
 
+/* Whole cache lines, and a gap that keeps vectors of equal size out of the same cache sets. */
+static int64_t padded(int32_t size)
+{
+    return ((int64_t)size + 7) / 8 * 8 + 136;
+}
+
+xcmg_status xcmg_vectors_create(xcmg_pool *pool, int count, const int32_t *size,
+                                double **const *vector)
+{
+    int64_t total = 0;
+    for (int k = 0; k < count; k++)
+        total += padded(size[k]);
+    double *block = xcmg_pool_allocate(pool, total, sizeof *block);
+    if (!block)
+        return XCMG_OUT_OF_MEMORY;
+    for (int k = 0; k < count; block += padded(size[k++]))
+        *vector[k] = block;
+    return XCMG_OK;
+}
+
 static int parts_for(int32_t n, int threads)
 {
     return xcmg_threads_for(threads, 2 * (int64_t)n);

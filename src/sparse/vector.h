@@ -2,7 +2,12 @@
 #ifndef XCMG_SPARSE_VECTOR_H
 #define XCMG_SPARSE_VECTOR_H
 
-#include <stdint.h>
+#include "base/pool.h"
+
+/* Points each *vector[k] at size[k] elements of zero. They lie in one block, which fills
+ * huge pages better than each would alone, and is first touched by the threads that use it. */
+xcmg_status xcmg_vectors_create(xcmg_pool *pool, int count, const int32_t *size,
+                                double **const *vector);
 
 void xcmg_vector_zero(int32_t n, double *x, int threads);
 void xcmg_vector_copy(int32_t n, const double *from, double *to, int threads);

@@ -80,10 +80,36 @@ static void a_hosts_idle_thread_gets_no_work(void **state)
         assert_true(pthread_equal(ran[k], caller));
 }
 
+enum {
+    MOST_PIECES = 24 * XCMG_MAX_THREADS
+};
+
+static void count_piece(void *context, int piece)
+{
+    for (volatile int wait = 0; piece < 10 && wait < 20000;) /* the first thread falls behind */
+        wait = wait + 1;
+    ((int *)context)[piece]++;
+}
+
+static void each_piece_runs_once(void **state)
+{
+    (void)state;
+    for (int threads = 1; threads <= XCMG_MAX_THREADS; threads += 1 + threads / 2)
+        for (int64_t work = 0; work < INT64_MAX / 1000; work = 1 + 30 * work) {
+            int calls[MOST_PIECES] = {0};
+            const int pieces = xcmg_pieces_for(threads, work);
+            assert_in_range(pieces, 1, MOST_PIECES);
+            xcmg_run_pieces(pieces, threads, count_piece, calls);
+            for (int piece = 0; piece < MOST_PIECES; piece++)
+                assert_int_equal(calls[piece], piece < pieces);
+        }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_lowest_failure_reaches_the_caller),
                                        cmocka_unit_test(inner_jobs_run_each_part_once),
+                                       cmocka_unit_test(each_piece_runs_once),
                                        cmocka_unit_test(a_hosts_idle_thread_gets_no_work)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

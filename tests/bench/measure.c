@@ -159,7 +159,7 @@ static void make_irregular(arrays *own)
 static double time_product(const fitted_matrix *A, const double *x)
 {
     double *y = peer_allocate(A->rows, sizeof *y), best = INFINITY;
-    for (int repeat = 0; repeat < 5; repeat++) {
+    for (int repeat = 0; repeat < 25; repeat++) {
         const double began = xcmg_clock();
         for (int32_t i = 0; i < A->rows; i++) {
             double sum = 0;

@@ -63,11 +63,20 @@ static xcmg_status create_level(xcmg_pool *pool, xcmg_coarse *coarse, int index)
     level->work = coarse->task->work;
     if (level->size > xcmg_blocks_size(coarse->task->qp.A))
         XCMG_NEW(pool, level->work, level->size);
-    if (index > 0) {
-        XCMG_NEW(pool, level->b, level->size);
-        XCMG_NEW(pool, level->x, level->size);
-    }
+
     return xcmg_pool_branch(pool, &level->pool);
+}
+
+static xcmg_status create_vectors(xcmg_pool *pool, const xcmg_coarse *coarse)
+{
+    int32_t size[4 * XCMG_MAX_LEVELS];
+    double **vector[4 * XCMG_MAX_LEVELS];
+    for (int k = 0; k < 2 * coarse->last; k++) {
+        xcmg_coarse_level *level = &coarse->level[1 + k / 2];
+        size[k] = level->size;
+        vector[k] = k % 2 ? &level->x : &level->b;
+    }
+    return xcmg_vectors_create(pool, 2 * coarse->last, size, vector);
 }
 
 /* The coarsest levels come first, as their factorisations are the longest parts. */
@@ -105,7 +114,7 @@ xcmg_status xcmg_coarse_create(xcmg_pool *pool, xcmg_task *task, xcmg_coarse *co
     coarse->level[0].B = *qp->B;
     for (int index = 0; index <= coarse->last; index++)
         XCMG_TRY(create_level(pool, coarse, index));
-    return XCMG_OK;
+    return create_vectors(pool, coarse);
 }
 
 typedef struct {

@@ -12,10 +12,9 @@ xcmg_status xcmg_iterate_create(xcmg_pool *pool, const xcmg_task *task, xcmg_ite
 {
     const int32_t n = xcmg_blocks_size(task->qp.A), m = task->qp.B->rows;
     *iterate = (xcmg_iterate){.task = task, .size = n};
-    XCMG_NEW(pool, iterate->residual, n);
-    XCMG_NEW(pool, iterate->step, n);
-    XCMG_NEW(pool, iterate->direction, n);
-    XCMG_NEW(pool, iterate->direction_product, n);
+    double **const vectors[] = {&iterate->residual, &iterate->step, &iterate->direction,
+                                &iterate->direction_product};
+    XCMG_TRY(xcmg_vectors_create(pool, 4, (int32_t[]){n, n, n, n}, vectors));
     XCMG_NEW(pool, iterate->values, m);
     XCMG_NEW(pool, iterate->former, m);
     XCMG_NEW(pool, iterate->change, m);
