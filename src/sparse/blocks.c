@@ -86,13 +86,13 @@ bool xcmg_blocks_diagonal(const xcmg_blocks *matrix, double *diagonal, int threa
     return all;
 }
 
-/* A row with its own stencil streams it from memory, which takes a few times longer. */
+/* A row with its own stencil streams it from memory, which takes several times longer. */
 static int64_t row_work(const xcmg_blocks *matrix, int32_t row)
 {
     const int32_t stencil = matrix->placement[row].stencil;
     const bool shared = row >= 2 && (matrix->placement[row - 1].stencil == stencil ||
                                      matrix->placement[row - 2].stencil == stencil);
-    return 2 + (int64_t)matrix->stencil[stencil].count * (shared ? 1 : 3);
+    return 2 + (int64_t)matrix->stencil[stencil].count * (shared ? 1 : 6);
 }
 
 static int64_t work_at(const xcmg_blocks *matrix, xcmg_row_sample sample, int32_t place)
