@@ -93,7 +93,7 @@ static xcmg_status take_rows(xcmg_pool *pool, const xcmg_blocks *A, xcmg_relaxat
     const xcmg_band *band = sweeps->band;
     xcmg_coupled_rows *rows = &sweeps->rows;
     rows->block = A->block;
-    if (band->rows.entries * A->block * A->block > most_cached_values)
+    if (xcmg_blocks_values(&band->rows) > most_cached_values)
         return xcmg_pack_rows(pool, A, band->count, rows->node, sweeps->parts, &rows->packed);
     XCMG_NEW(pool, rows->row, band->count);
     for (int32_t turn = 0; turn < band->count; turn++)

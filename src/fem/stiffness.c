@@ -22,7 +22,7 @@ enum {
 };
 
 /* A fixed unknown's equation is diagonal times unknown = diagonal times value. */
-static void set_fixed_forces(const xcmg_row_maker *maker, int32_t node)
+static void lift_fixed(const xcmg_row_maker *maker, int32_t node)
 {
     const xcmg_loads *loads = maker->loads;
     for (int p = 0; p < maker->grid->dimension; p++) {
@@ -114,9 +114,9 @@ static xcmg_status add_run(const xcmg_row_maker *maker, const xcmg_run *run)
         while (x < run->end && maker->mark[x] == REPEATS)
             x++;
         xcmg_builder_repeat(maker->builder, x - first - 1, 1, 1);
-        for (int32_t k = first;
-             maker->loads->lifting && maker->loads->fixed[origin + first] && k < x; k++)
-            set_fixed_forces(maker, origin + k);
+        if (maker->loads->lifting && maker->loads->fixed[origin + first])
+            for (int32_t k = first; k < x; k++)
+                lift_fixed(maker, origin + k);
     }
     return XCMG_OK;
 }

@@ -132,8 +132,10 @@ void xcmg_pins_shift(const xcmg_pins *pins, const xcmg_blocks *A, const double *
 
 void xcmg_pins_tame(const xcmg_pins *pins, int32_t n, const double *diagonal, double *x)
 {
-    double stiffness = 0;
-    for (int32_t j = 0; pins->count > 0 && j < n; j++)
+    if (pins->count == 0)
+        return;
+    double stiffness = 0; /* the largest diagonal of the other unknowns */
+    for (int32_t j = 0; j < n; j++)
         if (!pins->pinned[j] && diagonal[j] > stiffness)
             stiffness = diagonal[j];
     const double most = 100 * stiffness * xcmg_vector_largest(n, x, 1);

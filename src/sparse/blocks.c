@@ -120,5 +120,5 @@ void xcmg_blocks_slice(const xcmg_blocks *matrix, xcmg_row_sample sample, int pa
 
 int xcmg_blocks_threads(const xcmg_blocks *matrix, int threads)
 {
-    return xcmg_threads_for(threads, matrix->entries * matrix->block * matrix->block);
+    return xcmg_threads_for(threads, xcmg_blocks_values(matrix));
 }

@@ -102,6 +102,12 @@ typedef struct {
 void xcmg_blocks_slice(const xcmg_blocks *matrix, xcmg_row_sample sample, int parts,
                        int32_t *start);
 
+/* The stored values of all rows, shared or not: the multiply-adds of one pass. */
+static inline int64_t xcmg_blocks_values(const xcmg_blocks *matrix)
+{
+    return matrix->entries * matrix->block * matrix->block;
+}
+
 /* How many of `threads` are worth waking for one pass over the matrix. */
 int xcmg_blocks_threads(const xcmg_blocks *matrix, int threads);
 

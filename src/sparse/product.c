@@ -23,7 +23,6 @@ static void apply_piece(void *context, int piece)
 void xcmg_blocks_apply(const xcmg_blocks *matrix, double factor, const double *x, const double *z,
                        double *y, int threads)
 {
-    const int64_t work = matrix->entries * matrix->block * matrix->block;
-    product all = {matrix, factor, x, z, y, xcmg_pieces_for(threads, work)};
+    product all = {matrix, factor, x, z, y, xcmg_pieces_for(threads, xcmg_blocks_values(matrix))};
     xcmg_run_pieces(all.pieces, threads, apply_piece, &all);
 }

@@ -26,7 +26,7 @@ measurement measure(const char *name, path path, int threads);
 double measure_bandwidth(int threads);
 
 /* The seconds of a perfectly parallel job, about as long as a solve at level 3. Its gain from a
- * second thread is the most that the machine gave at the time. */
+ * second thread shows how much of a second core the machine gave at the time. */
 double measure_control(int threads);
 
 #endif

@@ -52,19 +52,23 @@ static void both_kernels_multiply_like_a_dense_table(void **state)
     }
 }
 
-static void compare_sweeps(const xcmg_blocks *A, xcmg_node_run run, xcmg_direction direction)
+static void compare_sweeps(const xcmg_blocks *A, int32_t count, const xcmg_node_run *run)
 {
     XCMG_SCRATCH(pool);
-    const int32_t n = xcmg_blocks_size(A);
-    double inverse[10] = {0};
-    xcmg_invert_block(A->block, xcmg_blocks_find(A, run.first, run.first), inverse);
-    const xcmg_run_list runs = {&run, inverse, 1};
+    const int32_t n = xcmg_blocks_size(A), area = A->block * A->block;
+    double *inverse = test_zeros(&pool, count * area + 1);
+    for (int32_t k = 0; k < count; k++)
+        xcmg_invert_block(A->block, xcmg_blocks_find(A, run[k].first, run[k].first),
+                          inverse + k * area);
+    const xcmg_run_list runs = {run, inverse, count};
     const double *b = test_random_vector(&pool, n, 4);
-    double *plain = test_random_vector(&pool, n, 5), *tuned = test_random_vector(&pool, n, 5);
-    xcmg_plain_kernels()->relax(A, runs, direction, b, plain);
-    xcmg_best_kernels(A->block)->relax(A, runs, direction, b, tuned);
-    for (int i = 0; i < n; i++)
-        assert_near(tuned[i], plain[i], 1e-11 * (1 + fabs(plain[i])));
+    for (int direction = XCMG_FORWARD; direction <= XCMG_BACKWARD; direction++) {
+        double *plain = test_random_vector(&pool, n, 5), *tuned = test_random_vector(&pool, n, 5);
+        xcmg_plain_kernels()->relax(A, runs, (xcmg_direction)direction, b, plain);
+        xcmg_best_kernels(A->block)->relax(A, runs, (xcmg_direction)direction, b, tuned);
+        for (int i = 0; i < n; i++)
+            assert_near(tuned[i], plain[i], 1e-11 * (1 + fabs(plain[i])));
+    }
 }
 
 static void tuned_sweeps_equal_plain_ones(void **state)
@@ -74,10 +78,13 @@ static void tuned_sweeps_equal_plain_ones(void **state)
     for (int block = 2; block <= 3; block++) {
         const table matrix = table_of_grid(side, block);
         xcmg_matrix *handle = table_import(matrix);
-        for (int32_t count = 1; count <= side - 2; count++) {
-            compare_sweeps(&handle->blocks, (xcmg_node_run){side + 1, count}, XCMG_FORWARD);
-            compare_sweeps(&handle->blocks, (xcmg_node_run){side + 1, count}, XCMG_BACKWARD);
-        }
+        for (int32_t count = 1; count <= side - 2; count++)
+            compare_sweeps(&handle->blocks, 1, &(xcmg_node_run){side + 1, count});
+        /* Runs that depend on each other, with the one node whose diagonal differs. */
+        const xcmg_node_run mixed[] = {
+            {0, 1},        {side + 1, side - 2}, {2 * side + 1, 2},    {3 * side + 1, 16},
+            {4 * side, 1}, {4 * side + 1, 9},    {side * side / 2, 1}, {side * side / 2 + 1, 12}};
+        compare_sweeps(&handle->blocks, 8, mixed);
         xcmg_matrix_destroy(handle);
         free(matrix.value);
     }
@@ -96,8 +103,7 @@ static void a_run_that_reaches_itself_keeps_its_order(void **state)
     }
     xcmg_matrix *handle = table_import(matrix);
     assert_int_equal(handle->blocks.block, 2);
-    compare_sweeps(&handle->blocks, (xcmg_node_run){21, 70}, XCMG_FORWARD);
-    compare_sweeps(&handle->blocks, (xcmg_node_run){21, 70}, XCMG_BACKWARD);
+    compare_sweeps(&handle->blocks, 1, &(xcmg_node_run){21, 70});
     xcmg_matrix_destroy(handle);
     free(matrix.value);
 }

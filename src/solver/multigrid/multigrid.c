@@ -17,7 +17,7 @@ typedef struct {
 static xcmg_status offer_direct(multigrid *method, xcmg_task *task, bool *ready)
 {
     const xcmg_blocks *A = task->qp.A;
-    if (!method->direct && A->entries * A->block * A->block < most_rescued_entries)
+    if (!method->direct && xcmg_blocks_values(A) < most_rescued_entries)
         XCMG_TRY(xcmg_direct_create(method->pool, task, &method->direct));
     *ready = method->direct && xcmg_direct_is_affordable(method->direct);
     return XCMG_OK;
